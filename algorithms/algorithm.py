@@ -8,11 +8,11 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import Cancelled, KrigingError
+from ..core.base.errors import Cancelled, KrigingError
 from .catalog.parameters import Spec, tr
-from .checks import explain_refusal
-from .libraries import IMPORTING, missing_library_message
-from .thread_state import keep_thread_state
+from .host.checks import explain_refusal
+from .host.libraries import IMPORTING, missing_library_message
+from .host.thread_state import keep_thread_state
 
 GROUPS = {
     "interpolation": "Interpolation",
@@ -82,10 +82,10 @@ class Algorithm(QgsProcessingAlgorithm):
         keep_thread_state()
         try:
             with IMPORTING:
-                from .job import run_job
+                from .host.job import run_job
 
                 # QGIS sees this import, unlike importlib's, and so unloads the module at an upgrade.
-                module = __import__(f"{__package__}.{self._spec.name}", fromlist=["run"])
+                module = __import__(f"{__package__}.runs.{self._spec.name}", fromlist=["run"])
             return run_job(module.run, self, parameters, context, feedback)
         except KrigingError as error:
             message = str(error)

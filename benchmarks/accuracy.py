@@ -9,10 +9,10 @@ import harness
 import numpy as np
 from fields import KINDS, make_field
 
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.kriging.method import make_kriging
-from kriging_toolbox.core.predictor import Targets
-from kriging_toolbox.core.samples import Samples
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.estimates.predictor import Targets
+from kriging_toolbox.core.methods.kriging.method import make_kriging
 from kriging_toolbox.core.variogram.fitting import fit_variogram
 from kriging_toolbox.core.variogram.request import ModelRequest
 

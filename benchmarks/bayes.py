@@ -6,13 +6,13 @@ import harness
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from kriging_toolbox.core.bayes.fitting import fit_posterior
-from kriging_toolbox.core.bayes.gathering import gather
-from kriging_toolbox.core.bayes.priors_file import parse_priors
-from kriging_toolbox.core.bayes.sampler import Sampling
-from kriging_toolbox.core.bayes.structure import Structure
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.survey import Rows
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.data.survey import Rows
+from kriging_toolbox.core.methods.bayes.fitting import fit_posterior
+from kriging_toolbox.core.methods.bayes.gathering import gather
+from kriging_toolbox.core.methods.bayes.priors_file import parse_priors
+from kriging_toolbox.core.methods.bayes.sampler import ChainSettings
+from kriging_toolbox.core.methods.bayes.specification import Specification
 
 # Finley, Banerjee and Carlin (2007), tables 1 and 2.
 PAPER_PRIORS = {
@@ -208,8 +208,10 @@ def calibration(quick):
         observations = gather(
             [Rows(xy, column, name=name) for name, column in zip("ab", values.T)], Feedback()
         )
-        sampling = Sampling(chains=1, draws=1_000, burn_in=500, seed=seed)
-        draws = fit_posterior(observations, Structure(), priors, sampling, Feedback()).posterior.quantities()
+        sampling = ChainSettings(chains=1, draws=1_000, burn_in=500, seed=seed)
+        draws = fit_posterior(
+            observations, Specification(), priors, sampling, Feedback()
+        ).posterior.quantities()
         truth = [*beta, spatial[0, 0], spatial[1, 0], spatial[1, 1], *noise, *phi]
         levels.append([np.mean(each < true) for each, true in zip(draws.values(), truth)])
     covered = [np.abs(np.array(levels) - 0.5) < claim / 2 for claim in (0.5, 0.95)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from kriging_toolbox.core.variogram.model import (
+from kriging_toolbox.core.covariance.model import (
     Structure,
     Variogram,
     covariance,

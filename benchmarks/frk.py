@@ -5,12 +5,13 @@ import time
 import harness
 import numpy as np
 
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.frk.layout import Layout, lay_out
-from kriging_toolbox.core.frk.method import Settings, fit_frk
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.data.survey import Rows, prepare
+from kriging_toolbox.core.estimates.layers import Layers
+from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.maps.points import predict_points
-from kriging_toolbox.core.predictor import Layers, Targets
-from kriging_toolbox.core.survey import Rows, prepare
+from kriging_toolbox.core.methods.frk.layout import BasisLayout, lay_out
+from kriging_toolbox.core.methods.frk.method import FrkSettings, fit_frk
 
 SIDE = 100_000
 RESOLUTIONS = 4  # about 1,000 functions
@@ -33,7 +34,9 @@ def from_arrays(count, cells, resolutions):
     grid = (np.indices((across, across)).reshape(2, -1).T + 0.5) * SIDE / across
     feedback, start = Feedback(), time.perf_counter()
     samples = prepare(Rows(xy, values), feedback, duplicates="keep", models_noise=True).samples
-    fit = fit_frk(samples, lay_out(samples.coords, Layout(resolutions), feedback), Settings(), feedback)
+    fit = fit_frk(
+        samples, lay_out(samples.coords, BasisLayout(resolutions), feedback), FrkSettings(), feedback
+    )
     fitted = time.perf_counter() - start
     mean = predict_points(fit.predictor, Layers(("pred", "variance")), Targets.plain(grid), feedback)[0, 0]
     seconds = time.perf_counter() - start

@@ -185,7 +185,7 @@ def _time_algorithm(algorithm, parameters):
 
         pushWarning = pushInfo
 
-    for module in ("pyproj", f"kriging_toolbox.algorithms.{algorithm}"):
+    for module in ("pyproj", f"kriging_toolbox.algorithms.runs.{algorithm}"):
         importlib.import_module(module)
     lines, log, start = [], Log(), time.perf_counter()
     results = processing.run(f"kriging:{algorithm}", parameters, feedback=log)

@@ -162,8 +162,8 @@ def time_reading(path):
     harness.load_plugin()
     from qgis.core import QgsApplication, QgsProcessingContext
 
-    from kriging_toolbox.algorithms.job import run_job
-    from kriging_toolbox.algorithms.reading import read_points
+    from kriging_toolbox.algorithms.host.job import run_job
+    from kriging_toolbox.algorithms.inputs.points import read_points
 
     def read(job):
         job.set_results(points=len(read_points(job, "INPUT", ["z"], job.feedback).xy))

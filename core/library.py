@@ -10,18 +10,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import KrigingError
-from .feedback import Feedback
-from .geometry import Array
-from .kriging.search import Search
+from .base.arrays import Array
+from .base.errors import KrigingError
+from .base.feedback import Feedback
+from .covariance.model import Structure, Variogram
+from .data.survey import Rows, Survey, prepare
+from .estimates.back_transform import InDataUnit
+from .estimates.layers import Layers
+from .estimates.predictor import Targets
 from .maps.points import predict_points
-from .modelled import Modelled, adopt_settings, in_unit_of
-from .predictor import Layers, Targets
-from .survey import Rows, Survey, prepare
-from .transforms import InDataUnit
+from .methods.kriging.modelled import Modelled
+from .solvers.search.settings import Search
 from .variogram import fitting
+from .variogram.adoption import adopt_settings, in_unit_of
 from .variogram.file import read_variogram
-from .variogram.model import Structure, Variogram
 from .variogram.request import ModelRequest
 
 __all__ = ["KrigingError", "Prediction", "Structure", "Variogram", "fit_variogram", "krige"]
@@ -75,9 +77,9 @@ def krige(
         transform, trend_order = adopt_settings(saved, Path(variogram).name, transform, trend_order, feedback)
     survey = prepare(_rows(xy, values, crs), feedback, transform=transform)
     if saved is not None:
-        fit = fitting.Fit(in_unit_of(survey, saved, feedback))
+        fit = fitting.VariogramFit(in_unit_of(survey, saved, feedback))
     elif isinstance(variogram, Variogram):
-        fit = fitting.Fit(variogram)
+        fit = fitting.VariogramFit(variogram)
     elif variogram is None:
         fit = _fit(survey, ModelRequest(), trend_order, feedback)
     else:
@@ -91,7 +93,7 @@ def krige(
     return Prediction(found[0], found[1], found[2], found[3], fit.model)
 
 
-def _fit(survey: Survey, request: ModelRequest, order: int, feedback: Feedback) -> fitting.Fit:
+def _fit(survey: Survey, request: ModelRequest, order: int, feedback: Feedback) -> fitting.VariogramFit:
     return fitting.fit_variogram(
         survey.samples, request, feedback, trend_order=order, unit=survey.frame.unit_label
     )

@@ -47,7 +47,7 @@ from pathlib import Path
 import numpy as np
 
 from kriging_toolbox import core
-from kriging_toolbox.core.tables.points import read_table
+from kriging_toolbox.core.data.tables.points import read_table
 
 
 def modules(folder):

@@ -4,12 +4,12 @@ import numpy as np
 from scipy import special
 from scipy.spatial.distance import cdist
 
-from kriging_toolbox.core.bayes.gathering import gather
-from kriging_toolbox.core.bayes.posterior import Posterior
-from kriging_toolbox.core.bayes.priors import Priors
-from kriging_toolbox.core.bayes.structure import Parameters, Structure, free_entries
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.survey import Rows
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.data.survey import Rows
+from kriging_toolbox.core.methods.bayes.gathering import gather
+from kriging_toolbox.core.methods.bayes.posterior import Posterior
+from kriging_toolbox.core.methods.bayes.priors import Priors
+from kriging_toolbox.core.methods.bayes.specification import Parameters, Specification, free_entries
 
 PRIORS = {
     "K": {"inverse_wishart": {"df": 6, "scale": [[6, 2], [2, 9]]}},
@@ -18,7 +18,7 @@ PRIORS = {
 }
 
 
-def truth(structure=Structure(), responses=2, scale=1.0):  # noqa: B008
+def truth(structure=Specification(), responses=2, scale=1.0):  # noqa: B008
     spatial = np.array([[2.0, 1.2, -0.5], [1.2, 3.0, 0.4], [-0.5, 0.4, 1.0]])
     noise = np.array([[0.3, 0.1, 0.0], [0.1, 0.5, -0.1], [0.0, -0.1, 0.2]])
     values = [

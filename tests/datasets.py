@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from kriging_toolbox.core.variogram.model import covariance, stretch
+from kriging_toolbox.core.covariance.model import covariance, stretch
 
 ROOT = Path(__file__).parents[1]
 BUNDLED = ROOT / "resources" / "data"

@@ -1,19 +1,43 @@
-"""Imports run one way: plugin.py → ui → algorithms → core."""
+"""Imports run one way, down the layers of docs/architecture.md."""
 
 import ast
 
 import pytest
 from datasets import ROOT
 
-FORBIDDEN = {
-    "core": {"algorithms", "ui", "plugin", "qgis", "PyQt5", "PyQt6", "processing"},
-    "algorithms": {"ui", "plugin", "PyQt5", "PyQt6", "processing"},
-    "ui": {"plugin", "PyQt5", "PyQt6"},
+LAYERS = [
+    "plugin",
+    "ui",
+    "algorithms.provider",
+    "algorithms.algorithm",
+    "algorithms.runs",
+    "algorithms.outputs",
+    "algorithms.inputs",
+    "algorithms.catalog",
+    "algorithms.host",
+    "core.library",
+    "core.report",
+    "core.maps",
+    "core.methods",
+    "core.validation",
+    "core.variogram",
+    "core.solvers",
+    "core.covariance",
+    "core.estimates",
+    "core.data",
+    "core.base",
+    "core.version",
+]
+FORBIDDEN_LIBRARIES = {
+    "core": {"qgis", "PyQt5", "PyQt6", "processing"},
+    "algorithms": {"PyQt5", "PyQt6", "processing"},
+    "ui": {"PyQt5", "PyQt6"},
 }
+MOST_LOOSE_FILES = 8
 
 
-def imported_roots(source, package):
-    """The library, or the part of this plugin, that each import reaches."""
+def imported(source, package):
+    """The dotted name that each import reaches, without this plugin's own name."""
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             paths = [alias.name.split(".") for alias in node.names]
@@ -23,25 +47,59 @@ def imported_roots(source, package):
             paths = [[*base, *module, alias.name] for alias in node.names]
         else:
             continue
-        yield from (path[1] if path[0] == "kriging_toolbox" else path[0] for path in paths)
+        yield from (".".join(path).removeprefix("kriging_toolbox.") for path in paths)
 
 
-def roots_of(path):
-    return set(imported_roots(path.read_text(encoding="utf-8"), path.relative_to(ROOT).parts[:-1]))
+def imports_of(path):
+    return set(imported(path.read_text(encoding="utf-8"), path.relative_to(ROOT).parts[:-1]))
+
+
+def libraries_of(path):
+    return {name.split(".")[0] for name in imports_of(path)}
+
+
+def files_of(layer):
+    folder = ROOT.joinpath(*layer.split("."))
+    return list(folder.rglob("*.py")) if folder.is_dir() else [folder.with_suffix(".py")]
+
+
+def lies_in(name, layers):
+    return any(f"{name}.".startswith(f"{layer}.") for layer in layers)
 
 
 def test_the_check_sees_relative_and_nested_imports():
     source = "from ...ui import editor\nfrom . import grid\ndef f():\n    import qgis.core"
-    assert set(imported_roots(source, ("core", "maps"))) == {"ui", "core", "qgis"}
+    assert set(imported(source, ("core", "maps"))) == {"ui.editor", "core.maps.grid", "qgis.core"}
 
 
-@pytest.mark.parametrize("part", FORBIDDEN)
-def test_imports_run_one_way(part):
-    files = list((ROOT / part).rglob("*.py"))
-    assert files
-    assert {path.name: wrong for path in files if (wrong := roots_of(path) & FORBIDDEN[part])} == {}
+@pytest.mark.parametrize("layer", LAYERS)
+def test_no_layer_imports_one_above_it(layer):
+    above = LAYERS[: LAYERS.index(layer)]
+    upward = [
+        (path.name, name) for path in files_of(layer) for name in imports_of(path) if lies_in(name, above)
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize("part", ["algorithms", "core"])
+def test_every_file_has_its_layer_and_few_lie_loose(part):
+    placed = {path for layer in LAYERS for path in files_of(layer)}
+    assert set(files_of(part)) - placed == {ROOT / part / "__init__.py"}
+    assert len(list((ROOT / part).glob("*.py"))) <= MOST_LOOSE_FILES
+
+
+def test_no_run_imports_another():
+    names = {name for path in files_of("algorithms.runs") for name in imports_of(path)}
+    assert [name for name in names if lies_in(name, ["algorithms.runs"])] == []
+
+
+@pytest.mark.parametrize("part", FORBIDDEN_LIBRARIES)
+def test_each_part_keeps_to_its_libraries(part):
+    used = {library for path in files_of(part) for library in libraries_of(path)}
+    assert "numpy" in used
+    assert used & FORBIDDEN_LIBRARIES[part] == set()
 
 
 def test_one_module_touches_pyproj():
-    files = [path for part in FORBIDDEN for path in (ROOT / part).rglob("*.py")]
-    assert [path.name for path in files if "pyproj" in roots_of(path)] == ["projection.py"]
+    files = [path for part in FORBIDDEN_LIBRARIES for path in files_of(part)]
+    assert [path.name for path in files if "pyproj" in libraries_of(path)] == ["projection.py"]

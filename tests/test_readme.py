@@ -9,7 +9,7 @@ import pytest
 from datasets import ROOT
 from toolbox import cells, column
 
-from kriging_toolbox.core import limits
+from kriging_toolbox.core.base import limits
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from kriging_toolbox.core.samples import Samples
-from kriging_toolbox.core.trend import Trend
-from kriging_toolbox.core.variogram.model import Structure, Variogram, stretch
+from kriging_toolbox.core.covariance.model import Structure, Variogram, stretch
+from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.trend import Trend
 
 
 def model_of(family, nugget=0.1, reach=40.0, **anisotropy):

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from ..algorithms.algorithm import icon_path
 from ..algorithms.catalog.parameters import tr
-from ..algorithms.libraries import IMPORTING, missing_library_message
+from ..algorithms.host.libraries import IMPORTING, missing_library_message
 from .examples import example_model, load_samples
 from .windows import show_algorithm, show_model
 

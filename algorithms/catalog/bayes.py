@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core import choices
+from ...core.base import choices
 from . import groups
 from . import parameters as p
 from .parameters import Definition, Spec

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...core import choices
-from ...core.limits import MAX_BASIS_LEVELS
+from ...core.base import choices
+from ...core.base.limits import MAX_BASIS_LEVELS
 from . import groups
 from . import parameters as p
 from .parameters import Definition, Spec

@@ -8,8 +8,8 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
 )
 
-from ...core import choices
-from ..compat import source_type
+from ...core.base import choices
+from ..host.compat import source_type
 from . import parameters as p
 from .parameters import Definition, tr
 

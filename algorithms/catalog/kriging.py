@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
 
-from ...core import choices
+from ...core.base import choices
 from . import groups
 from . import parameters as p
 from .parameters import Definition, Spec, tr

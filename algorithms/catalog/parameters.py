@@ -23,7 +23,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ..compat import source_type
+from ..host.compat import source_type
 
 Definition = Any  # of a parameter or of an output
 
@@ -33,7 +33,7 @@ UNLIMITED = 1e300
 
 @dataclass(frozen=True)
 class Spec:
-    """An algorithm. The module `algorithms.<name>` offers `run(job)`."""
+    """An algorithm. The module `algorithms.runs.<name>` offers `run(job)`."""
 
     name: str
     title: str

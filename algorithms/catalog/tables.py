@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterCrs
 
-from ...core.choices import DECIMALS, DELIMITERS
+from ...core.base.choices import DECIMALS, DELIMITERS
 from . import parameters as p
 from .parameters import Definition, Spec
 

@@ -10,10 +10,10 @@ import numpy as np
 from osgeo import gdal, ogr
 from scipy.spatial import ConvexHull, QhullError
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..geometry import Array
-from .gdal_errors import gdal_errors
+from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..base.gdal_errors import gdal_errors
 from .grid import Box, Grid, Tile
 
 Polygons = Any  # an ogr.Geometry

@@ -11,9 +11,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from typing import Any, Callable, TypeVar
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..threads import ordered_map
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..base.threads import ordered_map
 from ..version import VERSION
 from . import worker
 

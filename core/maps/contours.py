@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
-from ..errors import Cancelled, KrigingError
-from ..feedback import Feedback
-from ..geometry import round_number
-from ..limits import MAX_CONTOUR_LEVELS
+from ..base.errors import Cancelled, KrigingError
+from ..base.feedback import Feedback
+from ..base.gdal_errors import gdal_errors
+from ..base.limits import MAX_CONTOUR_LEVELS
+from ..base.rounding import round_number
 from .area import collect, polygon_parts
-from .gdal_errors import gdal_errors
 from .rasters import RasterBand
 
 _FAILURE = "The contours could not be traced"

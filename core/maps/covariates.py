@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from osgeo import gdal
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..geometry import Array
+from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..data.projection import facts, reproject
 from .grid import Box, Tile
-from .projection import facts, reproject
 from .rasters import RasterBand
 
 _WINDOW = 1024

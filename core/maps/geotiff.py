@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, osr
 
-from ..geometry import Array
+from ..base.arrays import Array
+from ..base.gdal_errors import gdal_errors
 from ..version import VERSION
-from .gdal_errors import gdal_errors
 from .grid import Grid, Tile
 
 NODATA = float(np.finfo(np.float32).min)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import KrigingError
-from ..geometry import Array, round_number
-from ..limits import MAX_CELLS, MAX_RASTER_SIDE
+from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.limits import MAX_CELLS, MAX_RASTER_SIDE
+from ..base.rounding import round_number
 
 
 class Box(NamedTuple):

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..geometry import Array, search_tree
+from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..data.clouds import search_tree
+from ..data.frame import Frame, unwrap_longitudes
+from ..data.projection import facts, reproject
 from .area import Polygons, box_of, hull_of, intersection, merge_mask, rectangle, rings_of
 from .covariates import Covariates
-from .frame import Frame, unwrap_longitudes
 from .grid import Box, Grid
-from .projection import facts, reproject
 from .tiles import Fringe
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..feedback import Feedback
-from ..geometry import Array
+from ..base.arrays import Array
+from ..base.feedback import Feedback
 
 _FLAT_SHARE = 0.02
 

@@ -8,11 +8,13 @@ from contextlib import closing
 
 import numpy as np
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..geometry import Array, compact_order
-from ..predictor import Layers, Predictor, Targets
-from ..threads import abandonable, slices
+from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..base.threads import abandonable, slices
+from ..data.clouds import compact_order
+from ..estimates.layers import Layers
+from ..estimates.predictor import Predictor, Targets
 from .cluster import run_tasks
 from .tiles import PointWork
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from osgeo import gdal
 
-from ..errors import KrigingError
-from ..geometry import Array
-from .gdal_errors import gdal_errors
+from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.gdal_errors import gdal_errors
 from .grid import Tile
 
 

@@ -11,9 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..predictor import Layers, Predictor
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..estimates.layers import Layers
+from ..estimates.predictor import Predictor
 from .area import Area
 from .cluster import run_tasks
 from .geotiff import NODATA, GeoTiff, Statistics

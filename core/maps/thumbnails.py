@@ -6,10 +6,10 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..geometry import Array
+from ..base.arrays import Array
+from ..data.projection import facts
 from .grid import Box, Tile
 from .plan import MapPlan
-from .projection import facts
 from .rasters import RasterBand
 
 

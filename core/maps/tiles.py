@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..geometry import Array
-from ..predictor import Layers, Predictor, Targets
-from .frame import Frame
+from ..base.arrays import Array
+from ..data.frame import Frame
+from ..estimates.layers import Layers
+from ..estimates.predictor import Predictor, Targets
 from .grid import Grid, Tile
 
 NO_COVARIATE = "places lack a covariate value and got no result."

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import deque
 from typing import Any, Callable
 
-from .. import blas
-from ..threads import stoppable
+from ..base import blas
+from ..base.threads import stoppable
 
 _stopped_runs: deque[str] = deque(maxlen=1_000)
 

@@ -10,16 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
 
-from ..bayes.comparison import Candidate
-from ..bayes.dic import Criterion
-from ..bayes.fitting import Fit, summarise
-from ..bayes.posterior import Posterior, prior_quantities
-from ..bayes.priors_file import priors_document
-from ..bayes.sampler import GOAL_ESS, GOAL_RHAT
-from ..feedback import Feedback
-from ..geometry import Array
+from ..base.arrays import Array
+from ..base.feedback import Feedback
+from ..base.threads import slices
 from ..maps.thumbnails import Thumbnail
-from ..threads import slices
+from ..methods.bayes.comparison import RankedModel
+from ..methods.bayes.dic import Criterion
+from ..methods.bayes.fitting import BayesFit, summarise
+from ..methods.bayes.posterior import Posterior, prior_quantities
+from ..methods.bayes.priors_file import priors_document
+from ..methods.bayes.sampler import GOAL_ESS, GOAL_RHAT
 from .figure import BLUE, GREY, ORANGE, Chart
 from .page import Page
 from .sections import add_map_section
@@ -27,7 +27,7 @@ from .sections import add_map_section
 _CLOSE_DIC = 3.0  # a difference below it tells models apart no better than chance
 
 
-def fit_page(fit: Fit, feedback: Feedback) -> Page:
+def fit_page(fit: BayesFit, feedback: Feedback) -> Page:
     posterior = fit.posterior
     page = Page(f"Bayesian fit: {', '.join(posterior.observations.names)}", feedback)
     _add_responses(page, posterior)
@@ -61,13 +61,13 @@ def prediction_page(posterior: Posterior, thumbnails: Sequence[Thumbnail], feedb
     add_map_section(page, thumbnails)
     _add_responses(page, posterior)
     _add_posterior(
-        page, Fit(posterior, summarise(posterior, feedback), Criterion(), Criterion()), "Posterior"
+        page, BayesFit(posterior, summarise(posterior, feedback), Criterion(), Criterion()), "Posterior"
     )
     _add_priors(page, posterior)
     return page
 
 
-def comparison_page(candidates: Sequence[Candidate], feedback: Feedback) -> Page:
+def comparison_page(candidates: Sequence[RankedModel], feedback: Feedback) -> Page:
     best = candidates[0]
     page = Page(f"Bayesian model comparison: {', '.join(best.fit.posterior.observations.names)}", feedback)
     gaps = [each.fit.marginal.dic - best.fit.marginal.dic for each in candidates]
@@ -139,7 +139,7 @@ def _add_responses(page: Page, posterior: Posterior) -> None:
     page.table(("Number", "Field", "Samples", "Minimum", "Median", "Maximum", "Terms"), rows)
 
 
-def _add_posterior(page: Page, fit: Fit, title: str) -> None:
+def _add_posterior(page: Page, fit: BayesFit, title: str) -> None:
     chains, count = fit.posterior.covariances.shape[:2]
     page.heading(title)
     page.paragraph(
@@ -202,7 +202,7 @@ def _draw_densities(axes: Axes, draws: Array, prior: Array | None, is_log: bool)
         axes.locator_params(axis="x", nbins=4)
 
 
-def _ranking_chart(candidates: Sequence[Candidate], gaps: Sequence[float]) -> Chart:
+def _ranking_chart(candidates: Sequence[RankedModel], gaps: Sequence[float]) -> Chart:
     def draw(figure: Figure) -> None:
         figure.set_size_inches(9, 3)
         axes = figure.subplots()

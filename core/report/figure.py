@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from ..errors import KrigingError
+from ..base.errors import KrigingError
 
 Chart = Callable[[Figure], None]  # draws on an empty figure, and may resize it
 

@@ -8,16 +8,16 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..feedback import Feedback
-from ..frk.layer import centres_in_crs
-from ..frk.method import Fit
-from ..geometry import subsample
-from ..maps.frame import unwrap_longitudes
-from ..maps.projection import facts
-from ..predictor import Targets
-from ..survey import Survey
-from ..threads import ordered_map, slices
-from ..validation import Validation
+from ..base.arrays import subsample
+from ..base.feedback import Feedback
+from ..base.threads import ordered_map, slices
+from ..data.frame import unwrap_longitudes
+from ..data.projection import facts
+from ..data.survey import Survey
+from ..estimates.predictor import Targets
+from ..methods.frk.layer import centres_in_crs
+from ..methods.frk.method import FrkFit
+from ..validation.scores import Validation
 from .figure import BLUE, GREY, ORANGE
 from .page import Page
 from .sections import add_residual_charts, histogram, map_axes
@@ -25,13 +25,13 @@ from .sections import add_residual_charts, histogram, map_axes
 _MOST_DOTS = 20_000
 
 
-def add_fit_sections(page: Page, survey: Survey, fit: Fit, feedback: Feedback) -> None:
+def add_fit_sections(page: Page, survey: Survey, fit: FrkFit, feedback: Feedback) -> None:
     _add_error(page, survey, fit)
     _add_basis(page, survey, fit)
     _add_fit(page, survey, fit, feedback)
 
 
-def _add_error(page: Page, survey: Survey, fit: Fit) -> None:
+def _add_error(page: Page, survey: Survey, fit: FrkFit) -> None:
     near = fit.near_origin
 
     def chart(figure: Figure) -> None:
@@ -57,7 +57,7 @@ def _add_error(page: Page, survey: Survey, fit: Fit) -> None:
     page.chart(chart, "The variogram near the origin, about the trend. Larger dots rest on more pairs.")
 
 
-def _add_basis(page: Page, survey: Survey, fit: Fit) -> None:
+def _add_basis(page: Page, survey: Survey, fit: FrkFit) -> None:
     basis, crs, unit = fit.basis, survey.frame.crs, survey.frame.unit_label
     samples = survey.xy[subsample(len(survey.samples), _MOST_DOTS)]
     both = unwrap_longitudes(np.vstack([samples, centres_in_crs(basis, survey.frame, samples)]), crs)
@@ -88,7 +88,7 @@ def _add_basis(page: Page, survey: Survey, fit: Fit) -> None:
     page.chart(chart, "The centres of each level (orange) over the samples (grey).")
 
 
-def _add_fit(page: Page, survey: Survey, fit: Fit, feedback: Feedback) -> None:
+def _add_fit(page: Page, survey: Survey, fit: FrkFit, feedback: Feedback) -> None:
     course, shown = fit.course, survey.samples.take(subsample(len(survey.samples), 100_000))
     targets = Targets(shown.coords, shown.covariates)
     parts = ordered_map(

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
-from ..feedback import Feedback
+from ..base.feedback import Feedback
 from ..version import VERSION
 from .figure import Chart, render
 

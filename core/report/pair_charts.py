@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
-from ..geometry import Array, subsample
+from ..base.arrays import Array, subsample
+from ..covariance.model import gamma_towards
 from ..variogram.empirical import Empirical
-from ..variogram.fitting import Fit
-from ..variogram.model import gamma_towards
+from ..variogram.fitting import VariogramFit
 from .figure import BLUE, GREY, ORANGE, Chart
 from .page import format_cell
 
 SECTORS = 12  # of the variogram map
 
 
-def directions_chart(quarters: Empirical, sectors: Empirical, fit: Fit, unit: str) -> Chart:
+def directions_chart(quarters: Empirical, sectors: Empirical, fit: VariogramFit, unit: str) -> Chart:
     cutoff, count = sectors.binning.cutoff or 1.0, sectors.binning.lags
     lags = np.linspace(1e-9 * cutoff, cutoff, 200)
     cells = np.full((count, SECTORS), np.nan)

@@ -7,13 +7,13 @@ from dataclasses import astuple
 
 from matplotlib.figure import Figure
 
-from ..comparison import Entry
-from ..feedback import Feedback
+from ..base.feedback import Feedback
+from ..data.survey import Survey
 from ..maps.thumbnails import Thumbnail
-from ..modelled import Modelled
-from ..surfaces.regression import Coefficients
-from ..survey import Survey
-from ..validation import Validation
+from ..methods.comparison import Entry
+from ..methods.kriging.modelled import Modelled
+from ..methods.surfaces.regression import Coefficients
+from ..validation.scores import Validation
 from .figure import BLUE, GREY
 from .page import Page, format_cell
 from .sections import add_data_section, add_map_section, add_validation_section

@@ -9,12 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..geometry import Array, subsample
-from ..maps.frame import unwrap_longitudes
-from ..maps.projection import facts
+from ..base.arrays import Array, subsample
+from ..data.frame import unwrap_longitudes
+from ..data.projection import facts
+from ..data.survey import Survey
 from ..maps.thumbnails import Thumbnail
-from ..survey import Survey
-from ..validation import Validation
+from ..validation.scores import Validation
 from .figure import BLUE, GREY, ORANGE
 from .page import Page
 

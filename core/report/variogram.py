@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..feedback import Feedback
-from ..survey import Survey
-from ..trend import Trend
+from ..base.feedback import Feedback
+from ..covariance.model import gamma_towards
+from ..data.survey import Survey
+from ..data.trend import Trend
 from ..variogram.empirical import Empirical, estimate_by_sector
-from ..variogram.fitting import Fit
-from ..variogram.model import gamma_towards
+from ..variogram.fitting import VariogramFit
 from .figure import BLUE, GREY, ORANGE, Chart
 from .page import Page, format_cell
 from .pair_charts import SECTORS, directions_chart, distances_chart
@@ -22,7 +22,7 @@ _RIVAL_COLOURS = ("#5aa380", "#9a7fbf", "#b8a13c", "#58a6c4", "#c4799b", GREY)
 _MOST_LABELLED_BINS = 25
 
 
-def variogram_chart(empirical: Empirical, fit: Fit, label: str, unit: str) -> Chart:
+def variogram_chart(empirical: Empirical, fit: VariogramFit, label: str, unit: str) -> Chart:
     """`label` names the values, and `unit` is that of the distances."""
     bins = fit.empirical or empirical
     model, binning = fit.model, bins.binning
@@ -87,7 +87,7 @@ def _short_count(count: int) -> str:
     return str(count)
 
 
-def _mark_parameters(axes: Axes, fit: Fit) -> None:
+def _mark_parameters(axes: Axes, fit: VariogramFit) -> None:
     model, (right, top) = fit.model, (axes.get_xlim()[1], axes.get_ylim()[1])
     line, text = (
         {"color": GREY, "linewidth": 0.8, "linestyle": "--"},
@@ -104,7 +104,7 @@ def _mark_parameters(axes: Axes, fit: Fit) -> None:
         axes.text(model.effective_range, 0.2 * top, "effective range", rotation=90, ha="right", **text)
 
 
-def _summary(fit: Fit, unit: str) -> str:
+def _summary(fit: VariogramFit, unit: str) -> str:
     model = fit.model
     lines: list[tuple[str, float | None, str]] = [("Nugget", model.nugget, "")]
     for number, each in enumerate(model.structures[:2], 1):
@@ -124,7 +124,7 @@ def _summary(fit: Fit, unit: str) -> str:
 
 
 def add_variogram_section(
-    page: Page, survey: Survey, trend_order: int, fit: Fit, empirical: Empirical, feedback: Feedback
+    page: Page, survey: Survey, trend_order: int, fit: VariogramFit, empirical: Empirical, feedback: Feedback
 ) -> None:
     samples, unit = survey.samples, survey.frame.unit_label
     page.heading("Variogram")
@@ -156,7 +156,7 @@ def add_variogram_section(
         )
 
 
-def _add_model_tables(page: Page, fit: Fit, unit: str) -> None:
+def _add_model_tables(page: Page, fit: VariogramFit, unit: str) -> None:
     model = fit.model
     text = f"The model was fitted by {fit.method}." if fit.method else "The model was not fitted in this run."
     if model.ratio != 1:

@@ -1,1 +1,1 @@
-"""Variogram models, estimates, fits and files."""
+"""Variogram estimates, fits and files."""

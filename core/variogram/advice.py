@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..geometry import Array, diagonal, subsample
-from ..samples import Samples
-from ..survey import Survey
-from ..trend import Trend
-from .fitting import Fit
-from .layout import Layout
+from ..base.arrays import Array, subsample
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..data.clouds import diagonal
+from ..data.samples import Samples
+from ..data.survey import Survey
+from ..data.trend import Trend
+from .fitting import VariogramFit
 from .likelihood import Likelihood
 from .objectives import PenalisedLikelihood
+from .parameterisation import Parameterisation
 from .request import ModelRequest
 from .selection import Selector
 
@@ -23,7 +24,7 @@ _FEWEST, _MOST = 20, 300
 _CLEAR_GAIN = 10.0  # in deviance
 
 
-def advise(survey: Survey, trend_order: int, fit: Fit, feedback: Feedback) -> None:
+def advise(survey: Survey, trend_order: int, fit: VariogramFit, feedback: Feedback) -> None:
     """Compares quick exponential fits to a few hundred samples. Silent where the model was given."""
     if not fit.method or len(survey.samples) < _FEWEST:
         return
@@ -79,7 +80,9 @@ def _criterion(samples: Samples, order: int, feedback: Feedback) -> float:
         return np.inf
     likelihood = Likelihood.of(replace(samples, values=residuals), trend, _MOST, feedback)
     objective, free_scale = PenalisedLikelihood(likelihood), not samples.errors.any()
-    layout = Layout(ModelRequest(), ("exponential",), False, length, likelihood.variance, free_scale, 0.0)
+    layout = Parameterisation(
+        ModelRequest(), ("exponential",), False, length, likelihood.variance, free_scale, 0.0
+    )
     selector = Selector(objective, likelihood, length / np.sqrt(len(samples)) / 3)
     (fitted,) = selector.fit([(layout, None)], feedback.quiet())
     misfit = likelihood.misfit(fitted.model, restricted=False, free_scale=free_scale)

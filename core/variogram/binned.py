@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..samples import Samples
-from ..trend import Trend
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..data.samples import Samples
+from ..data.trend import Trend
 from .candidates import Candidate
 from .empirical import Binning, Empirical, estimate_by_sector, estimate_variogram
 from .objectives import LeastSquares

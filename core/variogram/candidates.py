@@ -8,24 +8,24 @@ from itertools import product
 
 import numpy as np
 
-from ..geometry import Array
+from ..base.arrays import Array
+from ..covariance.families import FAMILIES
+from ..covariance.model import Variogram, rescale
 from .descent import Misfit, descend
-from .families import FAMILIES
-from .layout import Layout, Point, nugget_parameter
-from .model import Variogram, rescale
 from .objectives import Objective
+from .parameterisation import Parameterisation, Point, nugget_parameter
 
 
 @dataclass(frozen=True)
 class Candidate:
-    layout: Layout
+    layout: Parameterisation
     point: Point
     model: Variogram
     misfit: Misfit
 
 
 def fit_candidate(
-    objective: Objective, layout: Layout, spacing: float, simpler: Candidate | None = None
+    objective: Objective, layout: Parameterisation, spacing: float, simpler: Candidate | None = None
 ) -> Candidate:
     """`spacing` is the shortest distance that the data show. `simpler` is a fit that `layout` extends."""
     names = list(layout.bounds)
@@ -50,7 +50,7 @@ def fit_candidate(
     return Candidate(layout, point, rescale(layout.model(point), variance=best.scale), best)
 
 
-def _grid(layout: Layout, spacing: float, steps: int) -> list[Point]:
+def _grid(layout: Parameterisation, spacing: float, steps: int) -> list[Point]:
     if FAMILIES[layout.families[0]].edge:  # where a correlation ends, a fit has many local minima
         steps *= 2
     shortest = min(2.5 * spacing / layout.length, 0.2)
@@ -62,11 +62,11 @@ def _grid(layout: Layout, spacing: float, steps: int) -> list[Point]:
     ]
 
 
-def _azimuths(layout: Layout) -> list[float]:
+def _azimuths(layout: Parameterisation) -> list[float]:
     return np.radians([0, 45, 90, 135]).tolist() if "azimuth" in layout.bounds else [0.0]
 
 
-def _extensions(layout: Layout, simpler: Candidate) -> list[Point]:
+def _extensions(layout: Parameterisation, simpler: Candidate) -> list[Point]:
     base = dict(simpler.point)
     if layout == simpler.layout:
         return [base]

@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..geometry import Array
+from ..base.arrays import Array
 
 _DIFFERENCE = 1e-5
 _LONGEST_STEP = 1.5  # parameters are logarithms or angles

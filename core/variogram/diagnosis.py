@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..feedback import Feedback
-from ..samples import Samples
+from ..base.feedback import Feedback
+from ..data.samples import Samples
 from .candidates import Candidate
-from .layout import LONGEST_RANGE
 from .objectives import PenalisedLikelihood
+from .parameterisation import LONGEST_RANGE
 from .request import ModelRequest
 from .selection import Selector
 

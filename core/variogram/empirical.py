@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..choices import ESTIMATORS, LAG_POSITIONS
-from ..errors import KrigingError, require_choice
-from ..feedback import Feedback
-from ..geometry import Array, diagonal
-from ..limits import MAX_LAGS
+from ..base.arrays import Array
+from ..base.choices import ESTIMATORS, LAG_POSITIONS
+from ..base.errors import KrigingError, require_choice
+from ..base.feedback import Feedback
+from ..base.limits import MAX_LAGS
+from ..data.clouds import diagonal
 from .pairs import Bins, sum_all_pairs, sum_sampled_pairs
 
 ALL_PAIRS_UP_TO = 20_000

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from ..choices import TRANSFORMS
-from ..documents import read_json, require_format, stamp
-from ..errors import KrigingError, require_choice
-from .model import Structure, Variogram
+from ..base.choices import TRANSFORMS
+from ..base.documents import read_json, require_format, stamp
+from ..base.errors import KrigingError, require_choice
+from ..covariance.model import Structure, Variogram
 
 _KIND, _VERSION = "variogram", 1
 _MOST_STRUCTURES = 10

@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import KrigingError
-from ..feedback import Feedback
-from ..geometry import diagonal, search_tree, subsample
-from ..samples import Samples
-from ..trend import Trend
+from ..base.arrays import subsample
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..covariance.model import Variogram, describe, stretch
+from ..data.clouds import diagonal, search_tree
+from ..data.samples import Samples
+from ..data.trend import Trend
 from .binned import bins_to_fit, settle_trend
 from .diagnosis import diagnose
 from .empirical import Binning, Empirical
-from .layout import Layout
 from .likelihood import NEIGHBOURS, Likelihood
-from .model import Variogram, describe, stretch
 from .objectives import LeastSquares, MaximumLikelihood, Objective, PenalisedLikelihood
+from .parameterisation import Parameterisation
 from .request import ModelRequest
 from .selection import HANDICAPS, Selector
 
@@ -43,7 +44,7 @@ class Rival:
 
 
 @dataclass(frozen=True)
-class Fit:
+class VariogramFit:
     model: Variogram
     rivals: tuple[Rival, ...] = ()  # the other families tried, the best first
     method: str = ""  # in words; empty where nothing was fitted
@@ -59,21 +60,23 @@ def fit_variogram(
     trend_order: int = 0,
     binning: Binning = Binning(),  # noqa: B008 (immutable)
     unit: str = "",
-) -> Fit:
+) -> VariogramFit:
     """Fits what `request` leaves open, and logs the model. `unit` labels distances in the log."""
     request = request.applicable(samples.coords.shape[1] == 3, feedback)
     stretch(request.model_of("linear", 0.0, 0.0), samples.coords[:1])  # refuses a ratio on the globe
     given = request.given_model()
-    fit = Fit(given) if given else _fit(samples, request, trend_order, binning, feedback)
+    fit = VariogramFit(given) if given else _fit(samples, request, trend_order, binning, feedback)
     feedback.info(f"Variogram: {describe(fit.model, unit or 'map units')}.")
     return replace(fit, error=float(samples.errors.mean()))
 
 
-def _fit(samples: Samples, request: ModelRequest, order: int, binning: Binning, feedback: Feedback) -> Fit:
+def _fit(
+    samples: Samples, request: ModelRequest, order: int, binning: Binning, feedback: Feedback
+) -> VariogramFit:
     length, size = diagonal(samples.coords), np.abs(samples.values).max(initial=0.0)
     flat_family = "spherical" if request.family == "auto" else request.family
     if length and np.ptp(samples.values) <= 1e-14 * size:
-        return Fit(request.model_of(flat_family, 0.0, 0.0, length))
+        return VariogramFit(request.model_of(flat_family, 0.0, 0.0, length))
     _require_places(samples, _SPARE_SAMPLES + 1, "Fitting a variogram")
     trend = Trend.of(samples, order)
     _require_places(samples, _SPARE_SAMPLES + trend.size, f"Fitting a variogram and {trend.size} trend terms")
@@ -84,7 +87,7 @@ def _fit(samples: Samples, request: ModelRequest, order: int, binning: Binning, 
         )
     if np.abs(samples.values).max() <= 1e-9 * spread + 1e-14 * size:
         feedback.warn("The trend explains the values exactly, so no variation is left for a variogram.")
-        return Fit(request.model_of(flat_family, float(1e-9 * spread) ** 2, 0.0, length))
+        return VariogramFit(request.model_of(flat_family, float(1e-9 * spread) ** 2, 0.0, length))
     if request.nugget == request.partial_sill == 0 and request.structures != 2 and not samples.errors.all():
         raise KrigingError("NUGGET and PARTIAL_SILL are both 0, but the values vary. Leave one to be fitted.")
     if request.fit == "ml" and request.family in ("power", "linear"):
@@ -95,7 +98,7 @@ def _fit(samples: Samples, request: ModelRequest, order: int, binning: Binning, 
 
 def _fit_residuals(
     samples: Samples, request: ModelRequest, trend: Trend, binning: Binning, feedback: Feedback
-) -> Fit:
+) -> VariogramFit:
     is_single = request.family != "auto" and request.fit in ("ml", "reml")
     likelihood = Likelihood.of(
         samples, trend, EXACT_FOR_ONE_MODEL if is_single else EXACT_FOR_A_CHOICE, feedback
@@ -129,7 +132,7 @@ def _fit_residuals(
         model = replace(
             model, structures=tuple(sorted(model.structures, key=lambda s: s.effective_range or 0))
         )
-    return Fit(model, rivals, _METHODS[request.fit], empirical=empirical)
+    return VariogramFit(model, rivals, _METHODS[request.fit], empirical=empirical)
 
 
 def _require_places(samples: Samples, needed: int, purpose: str) -> None:
@@ -164,7 +167,7 @@ def _spacing(samples: Samples, objective: Objective) -> float:
 
 def _layouts(
     samples: Samples, request: ModelRequest, objective: Objective, likelihood: Likelihood
-) -> list[Layout]:
+) -> list[Parameterisation]:
     families = [request.family]
     if request.family == "auto":
         families = list(HANDICAPS) if request.shape is None else ["matern"]
@@ -173,7 +176,9 @@ def _layouts(
     if isinstance(objective, LeastSquares):
         variance, free_scale = float(objective.empirical.gamma.mean()), False
     return [
-        Layout(request, (family,), request.needs_anisotropy, length, variance, free_scale, objective.floor)
+        Parameterisation(
+            request, (family,), request.needs_anisotropy, length, variance, free_scale, objective.floor
+        )
         for family in families
     ]
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..feedback import Feedback
-from ..geometry import Array, break_ties, diagonal, earlier_neighbours, subsample
-from ..samples import Samples
-from ..threads import checkpoint, slices
-from ..trend import Trend
+from ..base.arrays import Array, subsample
+from ..base.feedback import Feedback
+from ..base.threads import checkpoint, slices
+from ..covariance.model import Variogram, covariance, covariance_offset, stretch
+from ..data.clouds import break_ties, diagonal, earlier_neighbours
+from ..data.samples import Samples
+from ..data.trend import Trend
 from .descent import Misfit
-from .model import Variogram, covariance, covariance_offset, stretch
 
 NEIGHBOURS = 24
 CONDITIONALS = 3_000

@@ -8,11 +8,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ..geometry import Array
+from ..base.arrays import Array
+from ..covariance.model import Variogram, stretch_along
 from .descent import Misfit
 from .empirical import Empirical
 from .likelihood import Likelihood
-from .model import Variogram, stretch_along
 
 _USUAL_RANGE = 0.35  # effective, in diagonals of the data
 _USUAL_NUGGET = 0.1  # over the partial sills

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from ..feedback import Feedback
-from ..geometry import Array, compact_order, subsample
-from ..threads import checkpoint, ordered_map, slices
+from ..base.arrays import Array, subsample
+from ..base.feedback import Feedback
+from ..base.threads import checkpoint, ordered_map, slices
+from ..data.clouds import compact_order
 
 _ROWS, _COLUMNS = 80, 1024
 _MOST_SLOTS = 200  # up to here, pairs beyond the cutoff are cheaper to sum than to clip

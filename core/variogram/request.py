@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..choices import FITS, MODELS
-from ..errors import KrigingError, require_choice
-from ..feedback import Feedback
-from .families import FAMILIES
-from .model import Structure, Variogram, check_parameters
+from ..base.choices import FITS, MODELS
+from ..base.errors import KrigingError, require_choice
+from ..base.feedback import Feedback
+from ..covariance.families import FAMILIES
+from ..covariance.model import Structure, Variogram, check_parameters
 
 
 @dataclass(frozen=True)

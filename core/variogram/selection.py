@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..feedback import Feedback
-from ..threads import ordered_map
+from ..base.feedback import Feedback
+from ..base.threads import ordered_map
 from .candidates import Candidate, fit_candidate
-from .layout import Layout
 from .likelihood import Likelihood
 from .objectives import LeastSquares, Objective
+from .parameterisation import Parameterisation
 
 # Added to a family's deviance. Matérn spans rough to smooth, so the others have to earn their place,
 # most of all the very smooth ones, which are overconfident where they are wrong.
@@ -28,7 +28,9 @@ class Selector:
     likelihood: Likelihood
     spacing: float
 
-    def fit(self, tasks: Sequence[tuple[Layout, Candidate | None]], feedback: Feedback) -> list[Candidate]:
+    def fit(
+        self, tasks: Sequence[tuple[Parameterisation, Candidate | None]], feedback: Feedback
+    ) -> list[Candidate]:
         """Fits each layout, from the simpler fit beside it if there is one."""
         fitted = []
         for candidate in ordered_map(

@@ -9,8 +9,8 @@ from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from toolbox import cells, column
 
+from kriging_toolbox.core.covariance.model import Structure, Variogram
 from kriging_toolbox.core.variogram.file import SavedVariogram, read_variogram, write_variogram
-from kriging_toolbox.core.variogram.model import Structure, Variogram
 from kriging_toolbox.ui.examples import load_samples
 
 LOG_ZINC = {"FIELD": "zinc", "TRANSFORM": "log"}

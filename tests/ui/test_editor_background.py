@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 from qgis.core import QgsFeatureRequest
 
-from kriging_toolbox.core.errors import Cancelled
-from kriging_toolbox.core.feedback import Feedback
+from kriging_toolbox.core.base.errors import Cancelled
+from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.ui.editor.steps import STEPS
 
 

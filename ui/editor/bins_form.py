@@ -5,9 +5,9 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QGroupBox, QHBoxLayout, QSpinBox
 
 from ...algorithms.catalog.parameters import tr
-from ...core import choices
-from ...core.errors import KrigingError
-from ...core.limits import MAX_LAGS
+from ...core.base import choices
+from ...core.base.errors import KrigingError
+from ...core.base.limits import MAX_LAGS
 from ...core.variogram.empirical import Binning
 from .inputs import NumberEdit, choice
 from .session import Session

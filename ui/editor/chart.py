@@ -11,9 +11,9 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QToolTip, QWidget
 
 from ...algorithms.catalog.parameters import tr
-from ...core.editing import Grips
+from ...core.covariance.model import Variogram, gamma_towards
+from ...core.variogram.editing import Grips
 from ...core.variogram.empirical import Empirical
-from ...core.variogram.model import Variogram, gamma_towards
 from .axes import Axes
 
 _BINS, _MODEL, _GUIDE = "#2f7bc4", "#d9601a", "#7c8894"

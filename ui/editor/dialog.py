@@ -20,10 +20,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms import styles
 from ...algorithms.catalog.groups import VARIOGRAM_FILES
 from ...algorithms.catalog.parameters import tr
-from ...core.errors import KrigingError
+from ...algorithms.outputs import styles
+from ...core.base.errors import KrigingError
 from ...core.variogram.file import read_variogram
 from ..windows import show_algorithm
 from .bins_form import BinsForm

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QLocale, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QPushButton
 
 from ...algorithms.catalog.parameters import tr
-from ...core.errors import KrigingError
+from ...core.base.errors import KrigingError
 
 
 class NumberEdit(QLineEdit):

@@ -9,10 +9,10 @@ from typing import Any, Callable
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGroupBox, QHBoxLayout
 
 from ...algorithms.catalog.parameters import tr
-from ...core import choices
-from ...core.editing import NUMBERS, number_of, with_number
-from ...core.errors import KrigingError
-from ...core.variogram.model import Variogram
+from ...core.base import choices
+from ...core.base.errors import KrigingError
+from ...core.covariance.model import Variogram
+from ...core.variogram.editing import NUMBERS, number_of, with_number
 from ...core.variogram.request import ModelRequest
 from .inputs import NumberEdit, button, choice
 from .session import Session

@@ -11,10 +11,10 @@ from qgis.PyQt.QtGui import QColor, QImage, QLinearGradient, QPainter, QPen
 from qgis.PyQt.QtWidgets import QFormLayout, QGroupBox, QLabel, QWidget
 
 from ...algorithms.catalog.parameters import tr
-from ...algorithms.styles import colour_ramp
-from ...core.geometry import Array
-from ...core.preview import Preview
-from ...core.validation import Validation
+from ...algorithms.outputs.styles import colour_ramp
+from ...core.base.arrays import Array
+from ...core.maps.preview import Preview
+from ...core.validation.scores import Validation
 
 
 class SmallMap(QWidget):

@@ -11,9 +11,9 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QGroupBox
 
 from ...algorithms.catalog.parameters import tr
-from ...algorithms.compat import point_layer_filter
-from ...core import choices
-from ...core.errors import KrigingError
+from ...algorithms.host.compat import point_layer_filter
+from ...core.base import choices
+from ...core.base.errors import KrigingError
 from ...core.variogram.file import SavedVariogram
 from .inputs import choice
 from .session import Session

@@ -8,13 +8,13 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...core.errors import KrigingError
-from ...core.feedback import Feedback
-from ...core.staging import Staging
+from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
+from ...core.base.staging import Staging
+from ...core.covariance.model import Variogram
 from ...core.variogram.empirical import Binning
 from ...core.variogram.file import SavedVariogram, read_variogram, write_variogram
-from ...core.variogram.fitting import Fit
-from ...core.variogram.model import Variogram
+from ...core.variogram.fitting import VariogramFit
 from ...core.variogram.request import ModelRequest
 from .source import Source
 from .steps import STEPS, Settings, modelled
@@ -99,7 +99,7 @@ class Session(QObject):
 
     def edit(self, model: Variogram) -> None:
         self._is_edited = True
-        self.results["fit"], self._warnings["fit"] = Fit(model), []
+        self.results["fit"], self._warnings["fit"] = VariogramFit(model), []
         self._change(list(_AFTER_MODEL))
 
     def open(self, saved: SavedVariogram) -> None:

@@ -11,12 +11,12 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
-from ...algorithms.reading import read_source
-from ...algorithms.sampling import covariate_bands
-from ...core.errors import KrigingError
-from ...core.feedback import Feedback
+from ...algorithms.inputs.covariates import covariate_bands
+from ...algorithms.inputs.points import read_source
+from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
+from ...core.data.survey import Rows
 from ...core.maps.covariates import Covariates
-from ...core.survey import Rows
 
 
 class _Snapshot:

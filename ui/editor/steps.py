@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Callable
 
-from ...core.feedback import Feedback
-from ...core.modelled import Modelled, in_unit_of
-from ...core.preview import preview_map
-from ...core.survey import prepare
+from ...core.base.feedback import Feedback
+from ...core.data.survey import prepare
+from ...core.maps.preview import preview_map
+from ...core.methods.kriging.modelled import Modelled
+from ...core.variogram.adoption import in_unit_of
 from ...core.variogram.advice import advise
 from ...core.variogram.empirical import Binning
 from ...core.variogram.file import SavedVariogram
-from ...core.variogram.fitting import Fit, fit_variogram
+from ...core.variogram.fitting import VariogramFit, fit_variogram
 from ...core.variogram.request import ModelRequest
 from .source import Source
 
@@ -53,7 +54,7 @@ def _bins(settings: Settings, done: Results, feedback: Feedback) -> Any:
 def _fit(settings: Settings, done: Results, feedback: Feedback) -> Any:
     survey = done["survey"]
     if settings.saved is not None:
-        return Fit(in_unit_of(survey, settings.saved, feedback))
+        return VariogramFit(in_unit_of(survey, settings.saved, feedback))
     return fit_variogram(
         survey.samples,
         settings.request,

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsMessageLog
 
-from ...algorithms.libraries import missing_library_message
-from ...core.errors import Cancelled, KrigingError
-from ...core.feedback import Feedback
+from ...algorithms.host.libraries import missing_library_message
+from ...core.base.errors import Cancelled, KrigingError
+from ...core.base.feedback import Feedback
 from .steps import STEPS, Results, Settings
 
 

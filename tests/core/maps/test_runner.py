@@ -4,16 +4,17 @@ import numpy as np
 import pytest
 from datasets import scatter
 
-from kriging_toolbox.core.errors import Cancelled
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.predictor import Gaussian, Layers
-from kriging_toolbox.core.threads import checkpoint, ordered_map
+from kriging_toolbox.core.base.errors import Cancelled
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.base.threads import checkpoint, ordered_map
+from kriging_toolbox.core.estimates.layers import Layers
+from kriging_toolbox.core.estimates.predictor import Gaussian
 
 gdal = pytest.importorskip("osgeo.gdal")
 
+from kriging_toolbox.core.data.frame import Frame  # noqa: E402
 from kriging_toolbox.core.maps.area import rectangle  # noqa: E402
 from kriging_toolbox.core.maps.covariates import Covariates  # noqa: E402
-from kriging_toolbox.core.maps.frame import Frame  # noqa: E402
 from kriging_toolbox.core.maps.grid import Box  # noqa: E402
 from kriging_toolbox.core.maps.plan import MapOptions, plan_map  # noqa: E402
 from kriging_toolbox.core.maps.runner import RasterFile, write_rasters  # noqa: E402

@@ -4,13 +4,13 @@ from datasets import scatter, simulate
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from kriging_toolbox.core.feedback import Feedback
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.covariance.model import Structure, Variogram
+from kriging_toolbox.core.data.survey import Rows, prepare
 from kriging_toolbox.core.report.page import Page
 from kriging_toolbox.core.report.variogram import add_variogram_section, variogram_chart
-from kriging_toolbox.core.survey import Rows, prepare
 from kriging_toolbox.core.variogram.empirical import Binning, estimate_variogram
-from kriging_toolbox.core.variogram.fitting import Fit, Rival
-from kriging_toolbox.core.variogram.model import Structure, Variogram
+from kriging_toolbox.core.variogram.fitting import Rival, VariogramFit
 
 MODEL = Variogram(0.1, (Structure("spherical", 1.0, 30.0),), 30, 0.5)
 LINEAR = Variogram(0.0, (Structure("linear", 0.1),))
@@ -19,7 +19,9 @@ LINEAR = Variogram(0.0, (Structure("linear", 0.1),))
 def test_the_chart_shows_bins_counts_curves_and_numbers():
     coords, figure = scatter(80), Figure()
     bins = estimate_variogram(coords, simulate(MODEL, coords), Binning(direction=30), Feedback())
-    variogram_chart(bins, Fit(MODEL, (Rival(LINEAR, 3.0),), "a fit", error=0.2), "zinc", "km")(figure)
+    variogram_chart(bins, VariogramFit(MODEL, (Rival(LINEAR, 3.0),), "a fit", error=0.2), "zinc", "km")(
+        figure
+    )
     (axes,) = figure.axes
     np.testing.assert_array_equal(axes.collections[0].get_offsets(), np.column_stack([bins.lag, bins.gamma]))
     lags, curve = axes.lines[0].get_data()
@@ -46,7 +48,7 @@ def test_the_section_suits_any_samples_and_name(tmp_path, count, spread, model, 
     survey = prepare(Rows(coords, spread * simulate(MODEL, coords), name="<script>$x_1^$"), feedback)
     bins = estimate_variogram(survey.samples.coords, survey.samples.values, Binning(), feedback)
     page = Page("Test", feedback)
-    add_variogram_section(page, survey, 0, Fit(model), bins, feedback)
+    add_variogram_section(page, survey, 0, VariogramFit(model), bins, feedback)
     page.write(tmp_path / "page.html")
     html = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert html.count("<img") == charts

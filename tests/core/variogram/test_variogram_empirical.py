@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from kriging_toolbox.core.errors import Cancelled, KrigingError
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.samples import Samples
-from kriging_toolbox.core.trend import Trend
+from kriging_toolbox.core.base.errors import Cancelled, KrigingError
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.trend import Trend
 from kriging_toolbox.core.variogram import empirical
 from kriging_toolbox.core.variogram.empirical import Binning, estimate_by_sector, estimate_variogram
 

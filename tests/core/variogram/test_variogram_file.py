@@ -4,9 +4,9 @@ import random
 import pytest
 from datasets import STORED
 
-from kriging_toolbox.core.errors import KrigingError
+from kriging_toolbox.core.base.errors import KrigingError
+from kriging_toolbox.core.covariance.model import Structure, Variogram
 from kriging_toolbox.core.variogram.file import SavedVariogram, read_variogram, write_variogram
-from kriging_toolbox.core.variogram.model import Structure, Variogram
 
 SAMPLE = STORED / "variogram_v1.json"
 MODEL = Variogram(0.05, (Structure("matern", 0.2, 80.0, 1.5), Structure("spherical", 0.5, 900.0)), 30.0, 0.5)

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from datasets import BUNDLED, STORED, external, read_csv, scatter, simulate
 
-from kriging_toolbox.core.choices import FITS, MODELS
-from kriging_toolbox.core.errors import Cancelled, KrigingError
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.samples import Samples
+from kriging_toolbox.core.base.choices import FITS, MODELS
+from kriging_toolbox.core.base.errors import Cancelled, KrigingError
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.covariance.model import Structure, Variogram, rescale
+from kriging_toolbox.core.data.samples import Samples
 from kriging_toolbox.core.variogram.empirical import Binning, Empirical
 from kriging_toolbox.core.variogram.fitting import fit_variogram
-from kriging_toolbox.core.variogram.model import Structure, Variogram, rescale
 from kriging_toolbox.core.variogram.request import ModelRequest
 
 TRUTH = Variogram(0.1, (Structure("exponential", 1, 12),))

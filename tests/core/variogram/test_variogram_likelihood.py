@@ -5,12 +5,12 @@ import pytest
 from datasets import scatter, simulate
 from scipy.spatial.distance import cdist
 
-from kriging_toolbox.core.feedback import Feedback
-from kriging_toolbox.core.samples import Samples
-from kriging_toolbox.core.trend import Trend
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.covariance.model import Structure, Variogram, rescale, stretch
+from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.trend import Trend
 from kriging_toolbox.core.variogram import likelihood as module
 from kriging_toolbox.core.variogram.likelihood import NEIGHBOURS, Likelihood
-from kriging_toolbox.core.variogram.model import Structure, Variogram, rescale, stretch
 
 TRUTH = Variogram(0.1, (Structure("exponential", 1, 15),))
 MODELS = [

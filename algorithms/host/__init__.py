@@ -1,0 +1,1 @@
+"""One run inside QGIS: the job, and QGIS's versions and faults."""

@@ -1,0 +1,169 @@
+"""One run of an algorithm: its parameters as Python values, its staged outputs and its results."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+)
+
+from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
+from ...core.base.staging import Staging
+from .checks import explain_refusal, is_unset
+from .destinations import file_name, goes_to_file, overwrites
+from .libraries import IMPORTING
+from .loading import Style, apply_on_load
+
+
+class Job:
+    """A parameter that the algorithm does not have reads as unset, so shared code need not ask."""
+
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Feedback, staging: Staging
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.feedback, self.staging = feedback, staging
+        self.results: dict[str, Any] = {}
+        self._files: dict[str, Path] = {}
+        for definition in algorithm.parameterDefinitions():
+            name = definition.name()
+            if message := explain_refusal(definition, parameters.get(name), context):
+                raise KrigingError(message)
+            if definition.isDestination() and self.has(name):
+                self._reserve(definition)
+
+    def raw(self, name: str) -> Any:
+        """The value as given, or else the default; None where there is neither."""
+        definition = self.algorithm.parameterDefinition(name)
+        if definition is None:
+            return None
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        value = definition.defaultValue() if is_unset(value) else value
+        return None if is_unset(value) else value
+
+    def has(self, name: str) -> bool:
+        """Whether an input is set, or an output is wanted."""
+        return self.raw(name) is not None
+
+    def number(self, name: str) -> float | None:
+        return float(self.raw(name)) if self.has(name) else None
+
+    def integer(self, name: str) -> int | None:
+        return int(float(self.raw(name))) if self.has(name) else None
+
+    def text(self, name: str) -> str:
+        """A string, a choice, or the name of a field."""
+        return str(self.raw(name)) if self.has(name) else ""
+
+    def flag(self, name: str) -> bool:
+        return self.has(name) and self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def fields(self, name: str) -> list[str]:
+        value = self.raw(name) or []
+        return [str(each) for each in (value if isinstance(value, list) else str(value).split(";")) if each]
+
+    def input_file(self, name: str) -> Path:
+        path = self.algorithm.parameterAsFile(self.parameters, name, self.context)
+        self.protect(path)
+        return Path(path)
+
+    def protect(self, source: Any) -> None:
+        """Refuses to write over an input: a layer or a path."""
+        for definition in self.algorithm.destinationParameterDefinitions():
+            name = definition.name()
+            if (target := self.results.get(name, self.text(name))) and overwrites(target, source):
+                raise KrigingError(f"{name} is '{target}', which is also an input. Choose another name.")
+
+    def is_file(self, name: str) -> bool:
+        """False for a layer that goes to memory or to a database."""
+        return name in self._files
+
+    def output_file(self, name: str) -> Path:
+        """Where to write an output. It moves to the user's path when the whole run has succeeded."""
+        return self._files[name]
+
+    def present(self, name: str, title: str, style: Style | None = None) -> None:
+        """Names and styles a written output, if QGIS is going to load it."""
+        destination = self.results.get(name)
+        if destination and self.context.willLoadLayerOnCompletion(destination):
+            details = self.context.layerToLoadOnCompletionDetails(destination)
+            if details.name in ("", self.algorithm.parameterDefinition(name).description()):
+                details.name = title
+            if style is not None:
+                apply_on_load(details, style)
+
+    def set_results(self, **values: float | str | None) -> None:
+        for name, value in values.items():
+            value = value.item() if isinstance(value, np.generic) else value
+            self.results[name] = None if isinstance(value, float) and not math.isfinite(value) else value
+
+    def _reserve(self, definition: Any) -> None:
+        """Fails now, not after the work, where an output cannot be written."""
+        name, given = definition.name(), self.text(definition.name())
+        if not goes_to_file(definition, given):
+            return
+        if (completed := file_name(definition, given)) != given:
+            self._rename(name, completed)
+        if definition.type() == "fileDestination":
+            path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
+        else:
+            path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
+        staged = self.staging.path(path)
+        for other, taken in self._files.items():
+            if taken == staged:
+                raise KrigingError(f"{other} and {name} are both '{path}'. Give each output its own file.")
+        self._files[name], self.results[name] = staged, path
+
+    def _rename(self, name: str, path: str) -> None:
+        value: Any = path
+        if isinstance(self.parameters[name], QgsProcessingOutputLayerDefinition):
+            value = QgsProcessingOutputLayerDefinition(self.parameters[name])
+            value.sink = QgsProperty.fromValue(path)
+        self.parameters = {**self.parameters, name: value}
+
+
+def run_job(
+    run: Callable[[Job], None], algorithm: Any, parameters: dict[str, Any], context: Any, log: Any
+) -> dict[str, Any]:
+    log = log or QgsProcessingFeedback()
+
+    def is_cancelled() -> bool:
+        # qgis_process learns of Ctrl-C through an event, and looks for one only when the progress moves.
+        if QgsApplication.platform() == "qgis_process":
+            QgsApplication.processEvents()
+        return log.isCanceled()
+
+    feedback = Feedback(
+        on_info=log.pushInfo,
+        on_warning=log.pushWarning,
+        on_progress=lambda fraction: log.setProgress(100 * fraction),
+        is_cancelled=is_cancelled,
+    )
+    with Staging() as staging:
+        job = Job(algorithm, parameters, context, feedback, staging)
+        _check_charts(job)
+        run(job)
+        feedback.progress(1)
+    return job.results
+
+
+def _check_charts(job: Job) -> None:
+    """matplotlib takes half a second to load, so only runs that draw load it, and before their slow work."""
+    if job.has("OUTPUT_CHART") or job.has("OUTPUT_REPORT"):
+        with IMPORTING:
+            from ...core.report.figure import chart_type
+
+        if job.has("OUTPUT_CHART"):
+            chart_type(job.results["OUTPUT_CHART"])

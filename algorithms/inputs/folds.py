@@ -1,0 +1,12 @@
+"""From the fold parameters to folds."""
+
+from __future__ import annotations
+
+from ...core.data.survey import Survey
+from ...core.validation.folds import Folds, make_folds
+from ..host.job import Job
+
+
+def read_folds(job: Job, survey: Survey, most_rows: int | None = None) -> Folds:
+    count, seed = job.integer("FOLDS") or 0, job.integer("SEED") or 0
+    return make_folds(survey.samples.coords, count, job.text("FOLD_LAYOUT"), seed, most_rows)

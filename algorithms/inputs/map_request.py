@@ -1,0 +1,89 @@
+"""From the Map parameters to a plan. Call it before any slow work, so that mistakes are refused at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.base.arrays import Array
+from ...core.base.errors import KrigingError
+from ...core.data.clouds import diagonal
+from ...core.data.frame import Frame
+from ...core.estimates.predictor import Targets
+from ...core.maps.cluster import require_cluster
+from ...core.maps.contours import round_levels
+from ...core.maps.covariates import Covariates
+from ...core.maps.grid import Box
+from ...core.maps.plan import MapPlan, plan_map
+from ..host.job import Job
+from .map_area import read_map_options
+from .points import Points, read_points
+
+RASTERS = {
+    "OUTPUT": "pred",
+    "OUTPUT_VARIANCE": "variance",
+    "OUTPUT_STDDEV": "stddev",
+    "OUTPUT_LOWER": "lower",
+    "OUTPUT_UPPER": "upper",
+    "OUTPUT_PROBABILITY": "probability",
+}
+
+
+@dataclass(frozen=True)
+class MapRequest:
+    observed: Array  # (samples, responses)
+    rasters: Mapping[str, str]  # each wanted raster output, and the layer of the estimate that it holds
+    extras: tuple[str, ...]
+    plan: MapPlan | None
+    points: Points | None
+    targets: Targets | None
+
+
+def read_map_request(
+    job: Job, frame: Frame, xy: Array, observed: Array, covariates: Covariates, extras: Mapping[str, str] = {}
+) -> MapRequest:
+    """`xy` (in the frame's CRS) and `observed` are the samples; `extras` maps outputs to extra layers."""
+    observed = observed.reshape(len(observed), -1)
+    rasters = {name: layer for name, layer in {**RASTERS, **extras}.items() if job.has(name)}
+    needs_grid = bool(rasters) or job.has("OUTPUT_CONTOURS")
+    if job.has("OUTPUT_PROBABILITY") and not job.has("THRESHOLD"):
+        raise KrigingError("OUTPUT_PROBABILITY is the chance of exceeding THRESHOLD, which is unset. Set it.")
+    if job.has("OUTPUT_POINTS") and not job.has("TARGETS"):
+        raise KrigingError(
+            "OUTPUT_POINTS holds predictions at TARGETS, which is unset. Choose a point layer."
+        )
+    if needs_grid and covariates.fields:
+        raise KrigingError(
+            f"The covariate field '{covariates.fields[0]}' has no value at a raster's cells. "
+            "Give it as a raster "
+            "in COVARIATES, or ask only for OUTPUT_POINTS at TARGETS."
+        )
+    if job.has("OUTPUT_CONTOURS"):
+        round_levels(np.nanmin(observed[:, 0]), np.nanmax(observed[:, 0]), job.number("CONTOUR_INTERVAL"))
+    plan = points = targets = None
+    if needs_grid or (job.has("OUTPUT_REPORT") and not covariates.fields and diagonal(xy) > 0):
+        feedback = job.feedback if needs_grid else job.feedback.quiet()
+        plan = plan_map(read_map_options(job, frame.crs), frame, xy, covariates, feedback)
+    if job.has("TARGETS"):
+        points = read_points(job, "TARGETS", covariates.fields, job.feedback.quiet(), frame.crs)
+        values = covariates.at(points.xy, frame.crs, points.matrix(covariates.fields), job.feedback)
+        targets = Targets(frame.to_metric(points.xy), values)
+        _check_targets(job, points, targets, frame, xy)
+    if job.has("SCHEDULER"):
+        require_cluster(job.text("SCHEDULER"), job.feedback)
+    return MapRequest(observed, rasters, tuple(extras.values()), plan, points, targets)
+
+
+def _check_targets(job: Job, points: Points, targets: Targets, frame: Frame, xy: Array) -> None:
+    if not job.has("OUTPUT_POINTS") and not job.has("OUTPUT_DRAWS"):
+        job.feedback.warn("TARGETS is set, but OUTPUT_POINTS is not, so nothing is predicted at them.")
+    placed = targets.coords[np.isfinite(targets.coords).all(axis=1)]
+    samples = frame.to_metric(xy)
+    gaps = np.maximum(placed - samples.max(axis=0), samples.min(axis=0) - placed).max(axis=1)
+    if np.isfinite(points.xy).all(axis=1).any() and not (gaps <= diagonal(samples)).any():
+        job.feedback.warn(
+            f"TARGETS ({Box.around(points.xy)}) lie far from the samples ({Box.around(xy)}), so the "
+            "predictions say little. Check the CRS of each."
+        )

@@ -1,0 +1,128 @@
+"""From the Model and Search parameters to a variogram and a kriging method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
+from ...core.covariance.model import describe
+from ...core.data.survey import Survey
+from ...core.methods.kriging.modelled import Modelled
+from ...core.solvers.search.planning import require_feasible
+from ...core.solvers.search.settings import Search
+from ...core.variogram.adoption import adopt_settings, in_unit_of
+from ...core.variogram.advice import advise
+from ...core.variogram.empirical import Binning
+from ...core.variogram.file import SavedVariogram, read_variogram
+from ...core.variogram.fitting import VariogramFit, fit_variogram
+from ...core.variogram.request import ModelRequest
+from ..host.job import Job
+from .samples import SampleLayer, read_samples
+
+_NUMBERS = ("NUGGET", "PARTIAL_SILL", "RANGE", "SHAPE", "AZIMUTH", "RATIO")
+
+
+@dataclass(frozen=True)
+class Study:
+    """The samples and the trend that a run works with, before any slow work."""
+
+    layer: SampleLayer
+    trend_order: int
+    saved: SavedVariogram | None
+
+    @property
+    def survey(self) -> Survey:
+        return self.layer.survey
+
+
+def read_study(job: Job, feedback: Feedback) -> Study:
+    order, transform = job.integer("TREND_ORDER") or 0, job.text("TRANSFORM")
+    if not job.has("VARIOGRAM"):
+        return Study(read_samples(job, feedback), order, None)
+    path = job.input_file("VARIOGRAM")
+    saved = read_variogram(path)
+    if given := [name for name in _NUMBERS if job.has(name)] + ["MODEL"] * (job.text("MODEL") != "auto"):
+        raise KrigingError(
+            f"VARIOGRAM holds a whole model, but {', '.join(given)} is set too. Unset one of them."
+        )
+    transform, order = adopt_settings(saved, path.name, transform, order, feedback)
+    study = Study(read_samples(job, feedback, transform=transform), order, saved)
+    for subject, then, now in (
+        ("field", saved.field, study.survey.name),
+        ("trend order", saved.trend_order, study.trend_order),
+        (
+            "covariates",
+            ", ".join(saved.covariate_names) or "none",
+            ", ".join(study.layer.covariates.names) or "none",
+        ),
+    ):
+        if then != now and then != "":
+            feedback.warn(f"'{path.name}' was fitted with the {subject} '{then}', but this run has '{now}'.")
+    return study
+
+
+def find_model(job: Job, study: Study, feedback: Feedback) -> Modelled:
+    """Fits what is not given, and sets the FITTED_ results."""
+    survey, binning = study.survey, Binning(**_given(job, _BINNING))
+    unit = survey.frame.unit_label
+    if study.saved is None:
+        request = ModelRequest(**_given(job, _REQUEST))
+        fit = fit_variogram(
+            survey.samples, request, feedback, trend_order=study.trend_order, binning=binning, unit=unit
+        )
+    else:
+        fit = VariogramFit(in_unit_of(survey, study.saved, feedback))
+        feedback.info(f"Variogram from the file: {describe(fit.model, unit)}.")
+    structures = fit.model.structures
+    if job.algorithm.outputDefinition("FITTED_MODEL") is not None:
+        job.set_results(
+            FITTED_MODEL=fit.model.name,
+            FITTED_NUGGET=fit.model.nugget,
+            FITTED_PARTIAL_SILL=sum(each.partial_sill for each in structures),
+            FITTED_RANGE=max((each.range for each in structures if each.range is not None), default=None),
+        )
+    advise(survey, study.trend_order, fit, feedback)
+    modelled = Modelled(survey, study.trend_order, fit, feedback.part(1, 1), binning)
+    if survey.samples.covariate_names and modelled.coefficients is not None:
+        terms = [
+            f"{term} {value:.5g} ± {error:.2g}" for term, value, error, _, _ in zip(*modelled.coefficients)
+        ]
+        feedback.info(f"Trend coefficients, with standard errors: {', '.join(terms)}.")
+    feedback.progress(1)
+    return modelled
+
+
+_BINNING = {
+    "cutoff": ("CUTOFF", Job.number),
+    "lags": ("LAGS", Job.integer),
+    "position": ("LAG_POSITION", Job.text),
+    "estimator": ("ESTIMATOR", Job.text),
+    "direction": ("DIRECTION", Job.number),
+    "tolerance": ("TOLERANCE", Job.number),
+}
+_REQUEST = {
+    "family": ("MODEL", Job.text),
+    **{name.lower(): (name, Job.number) for name in _NUMBERS},
+    "fit": ("FIT", Job.text),
+    "structures": ("STRUCTURES", Job.integer),
+    "fit_anisotropy": ("FIT_ANISOTROPY", Job.flag),
+}
+_SEARCH = {
+    "max_points": ("MAX_POINTS", Job.integer),
+    "min_points": ("MIN_POINTS", Job.integer),
+    "radius": ("RADIUS", Job.number),
+    "sectors": ("SECTORS", Job.integer),
+}
+
+
+def _given(job: Job, arguments: dict[str, Any]) -> dict[str, Any]:
+    return {argument: read(job, name) for argument, (name, read) in arguments.items() if job.has(name)}
+
+
+def kriging_options(job: Job, survey: Survey) -> dict[str, Any]:
+    """The keywords of `Modelled.kriging`."""
+    search = Search(**_given(job, _SEARCH))
+    require_feasible(len(survey.samples), search)
+    return {"mean": job.number("MEAN"), "search": search, "exact": job.flag("EXACT")}

@@ -1,0 +1,174 @@
+"""From point layers to arrays."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsWkbTypes,
+)
+
+from ...core.base.arrays import Array
+from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
+from ...core.base.limits import MAX_SAMPLES
+from ...core.data.tables.numbers import numbers_from_text
+from ..host.compat import crs_text, is_null, wkb_type
+from ..host.job import Job
+from .bulk import read_in_bulk
+
+# QGIS 3.22 deadlocks where two threads open the same GeoPackage at once.
+_opening = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Points:
+    """A row for each point: several for a multipoint, and one of NaN for a feature without geometry."""
+
+    source: Any
+    xy: Array
+    crs: str
+    feature_ids: Array
+    columns: dict[str, Array]  # NaN where there is no number
+
+    def matrix(self, names: Sequence[str]) -> Array:
+        return np.column_stack([np.empty((len(self.xy), 0)), *(self.columns[name] for name in names)])
+
+
+def open_source(job: Job, name: str) -> Any:
+    with _opening:
+        source = job.algorithm.parameterAsSource(job.parameters, name, job.context)
+    if source is None:
+        raise KrigingError(
+            f"{name} is '{job.text(name)}', which cannot be opened as a layer. Check the path."
+        )
+    if (layer := underlying_layer(job, name)) is not None:
+        job.protect(layer)
+    return source
+
+
+def underlying_layer(job: Job, name: str) -> Any:
+    value = job.parameters.get(name)
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    return job.algorithm.parameterAsVectorLayer({name: value}, name, job.context)
+
+
+def features(source: Any, request: QgsFeatureRequest | None = None) -> Any:
+    """Invalid geometries are ours to repair or skip, so Processing must not stop at them."""
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    return source.getFeatures(request or QgsFeatureRequest(), unchecked)
+
+
+def request_in(job: Job, source: Any, crs: str) -> QgsFeatureRequest:
+    """A request for geometries in `crs`, by the project's own transforms."""
+    request, own = QgsFeatureRequest(), crs_text(source.sourceCrs())
+    if crs and own and own != crs:
+        request.setDestinationCrs(QgsCoordinateReferenceSystem(crs), job.context.transformContext())
+    return request
+
+
+def read_points(job: Job, name: str, fields: Sequence[str], feedback: Feedback, crs: str = "") -> Points:
+    """The points of the parameter `name` with these fields as numbers; in `crs`, if one is given."""
+    source = open_source(job, name)
+    request = request_in(job, source, crs)
+
+    def in_bulk(indices: Sequence[int]) -> Any:
+        if request.destinationCrs().isValid():
+            return None
+        layer, definition = underlying_layer(job, name), job.parameters[name]
+        return read_in_bulk(layer, definition, source.featureCount(), indices, feedback)
+
+    return read_source(source, name, request, fields, feedback, crs, in_bulk)
+
+
+def read_source(
+    source: Any,
+    name: str,
+    request: QgsFeatureRequest,
+    fields: Sequence[str],
+    feedback: Feedback,
+    crs: str = "",
+    in_bulk: Callable[[Sequence[int]], Any] = lambda indices: None,
+) -> Points:
+    """Needs no job. `name` stands for the source in messages; `crs` is the one that `request` asks for."""
+    _require_points(source, name)
+    indices = [_field_index(source, name, field) for field in fields]
+    request.setSubsetOfAttributes(indices)
+    ids, xy, values = in_bulk(indices) or _iterate(source, request, indices, feedback)
+    columns = {field: _as_numbers(column, field, feedback) for field, column in zip(fields, values)}
+    return Points(source, xy, crs or crs_text(source.sourceCrs()), ids, columns)
+
+
+def _require_points(source: Any, name: str) -> None:
+    kind = QgsWkbTypes.flatType(QgsWkbTypes.singleType(source.wkbType()))
+    if kind == wkb_type("NoGeometry"):
+        raise KrigingError(
+            f"{name} ('{source.sourceName()}') is a table without geometry. Turn it into points with "
+            "'Import table as points' (kriging:importtable) first."
+        )
+    if kind not in (wkb_type("Point"), wkb_type("Unknown")):
+        raise KrigingError(
+            f"{name} ('{source.sourceName()}') holds {QgsWkbTypes.displayString(kind)} geometries, "
+            "but points "
+            "are needed. Run 'Centroids' or 'Extract vertices' first."
+        )
+    if source.featureCount() > MAX_SAMPLES:
+        raise KrigingError(
+            f"{name} has {source.featureCount():,} points; the limit is {MAX_SAMPLES:,}. Filter or split it."
+        )
+
+
+def _field_index(source: Any, name: str, field: str) -> int:
+    index = source.fields().lookupField(field)
+    if index < 0:
+        raise KrigingError(
+            f"{name} ('{source.sourceName()}') has no field '{field}'. "
+            f"Choose one of: {', '.join(source.fields().names())}."
+        )
+    return index
+
+
+def _iterate(
+    source: Any, request: QgsFeatureRequest, indices: Sequence[int], feedback: Feedback
+) -> tuple[Array, Array, list[list[Any]]]:
+    ids: list[int] = []
+    coordinates: list[float] = []
+    values: list[Any] = []
+    total = max(source.featureCount(), 1)
+    for count, feature in enumerate(features(source, request)):
+        if not count % 10_000:
+            feedback.progress(count / total)
+        row = [feature[index] for index in indices]
+        for point in _coordinates(feature.geometry()):
+            ids.append(feature.id())
+            coordinates += point
+            values += row
+    columns = [values[position :: len(indices)] for position in range(len(indices))]
+    return np.array(ids, np.int64), np.array(coordinates, float).reshape(-1, 2), columns
+
+
+def _coordinates(geometry: Any) -> list[tuple[float, float]]:
+    try:
+        point = geometry.constGet()
+        return [(point.x(), point.y())]
+    except AttributeError:  # several points, or none
+        is_points = QgsWkbTypes.flatType(geometry.wkbType()) == wkb_type("MultiPoint")
+        return [(each.x(), each.y()) for each in geometry.vertices() if is_points] or [(np.nan, np.nan)]
+
+
+def _as_numbers(values: Sequence[Any], field: str, feedback: Feedback) -> Array:
+    if isinstance(values, np.ndarray) or set(map(type, values)) <= {float, int, bool}:
+        return np.array(values, float)
+    cleaned = [None if is_null(value) else value for value in values]
+    if set(map(type, cleaned)) <= {float, int, bool, type(None)}:
+        return np.array(cleaned, float)
+    return numbers_from_text([None if value is None else str(value) for value in cleaned], field, feedback)

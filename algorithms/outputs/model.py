@@ -1,0 +1,19 @@
+"""A variogram as a file and as a chart."""
+
+from __future__ import annotations
+
+from ...core.methods.kriging.modelled import Modelled
+from ...core.variogram.file import write_variogram
+from ..host.job import Job
+
+
+def write_model_outputs(job: Job, modelled: Modelled, file_output: str) -> None:
+    survey = modelled.survey
+    if job.has(file_output):
+        write_variogram(modelled.saved, job.output_file(file_output))
+    if job.has("OUTPUT_CHART"):
+        from ...core.report.figure import save_chart
+        from ...core.report.variogram import variogram_chart
+
+        chart = variogram_chart(modelled.empirical, modelled.fit, survey.label, survey.frame.unit_label)
+        save_chart(chart, job.output_file("OUTPUT_CHART"))

@@ -1,0 +1,39 @@
+"""kriging:bayescompare"""
+
+from __future__ import annotations
+
+from ...core.methods.bayes.comparison import compare_structures
+from ..host.job import Job
+from ..inputs.bayes import read_chain_settings, read_given_priors, read_observations
+from ..outputs.vectors import write_table
+
+
+def run(job: Job) -> None:
+    feedback, sampling, priors = job.feedback, read_chain_settings(job), read_given_priors(job)
+    observations = read_observations(job, feedback.part(0, 0.01))
+    candidates = compare_structures(
+        observations, job.text("MODEL"), priors, sampling, feedback.part(0.01, 0.99)
+    )
+    feedback.info(f"Model {candidates[0].number} has the lowest DIC: {candidates[0].structure}.")
+    if job.has("OUTPUT_TABLE"):
+        rows = [
+            {
+                "model": each.number,
+                "pd": each.fit.marginal.pd,
+                "dic": each.fit.marginal.dic,
+                "pd_unmarg": each.fit.conditional.pd,
+                "dic_unmarg": each.fit.conditional.dic,
+                "spatial": each.structure.spatial,
+                "decay": each.structure.decay,
+                "noise": each.structure.noise,
+                "ess": each.fit.min_ess,
+                "rhat": each.fit.max_rhat,
+            }
+            for each in candidates
+        ]
+        write_table(job, "OUTPUT_TABLE", {field: [row[field] for row in rows] for field in rows[0]})
+        job.present("OUTPUT_TABLE", f"{', '.join(observations.names)} models ranked")
+    if job.has("OUTPUT_REPORT"):
+        from ...core.report.bayes import comparison_page
+
+        comparison_page(candidates, feedback).write(job.output_file("OUTPUT_REPORT"))

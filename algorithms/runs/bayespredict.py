@@ -1,0 +1,73 @@
+"""kriging:bayespredict"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.base.arrays import Array, subsample
+from ...core.base.errors import KrigingError
+from ...core.maps.covariates import Covariates
+from ...core.methods.bayes.draws_file import write_joint_draws
+from ...core.methods.bayes.file import read_posterior
+from ...core.methods.bayes.matching import match_covariates, warn_of_other_values
+from ...core.methods.bayes.observations import Observations
+from ...core.methods.bayes.prediction import make_predictor
+from ...core.methods.bayes.simulation import joint_draws, require_joint_size
+from ..host.job import Job
+from ..inputs.covariates import read_covariates
+from ..inputs.map_request import read_map_request
+from ..inputs.points import open_source
+from ..outputs.maps import write_map
+
+
+def run(job: Job) -> None:
+    feedback, count = job.feedback, job.integer("DRAWS") or 0
+    if job.has("OUTPUT_DRAWS") and not job.has("TARGETS"):
+        raise KrigingError("OUTPUT_DRAWS holds joint draws at TARGETS, which is unset. Choose a point layer.")
+    posterior = read_posterior(job.input_file("POSTERIOR"))
+    frame, names = posterior.observations.frame, posterior.observations.names
+    xy = frame.from_metric(posterior.observations.coords)
+    covariates, observations = _covariates(job, posterior.observations, xy)
+    posterior = replace(posterior, observations=observations)
+    request = read_map_request(job, frame, xy, observations.values, covariates, {"OUTPUT_EFFECT": "effect"})
+    targets = request.targets if job.has("OUTPUT_DRAWS") else None
+    if targets is not None:
+        require_joint_size(len(targets), len(names), count)
+    feedback.info(f"The posterior of {', '.join(names)} at {len(xy):,} sites: {posterior.structure}.")
+    for warning in posterior.warnings:
+        feedback.warn(warning)
+    share, thumbnails = 1.0 if targets is None else 0.5, []
+    if request.plan is not None or job.has("OUTPUT_POINTS"):
+        predictor = make_predictor(posterior, feedback.part(0, 0.05))
+        model = f"Bayesian regression: {posterior.structure}"
+        thumbnails = write_map(job, request, predictor, names, model, feedback.part(0.05, share))
+    if targets is not None:
+        draws = joint_draws(posterior, targets, count, job.integer("SEED") or 0, feedback.part(share, 1))
+        write_joint_draws(draws, names, job.output_file("OUTPUT_DRAWS"), feedback)
+    if job.has("OUTPUT_REPORT"):
+        from ...core.report.bayes import prediction_page
+
+        prediction_page(posterior, thumbnails, feedback).write(job.output_file("OUTPUT_REPORT"))
+
+
+def _covariates(job: Job, observations: Observations, xy: Array) -> tuple[Covariates, Observations]:
+    """The sources of the model's covariates, and the observations with their columns in that order."""
+    rasters = read_covariates(job, []).rasters
+    fields = open_source(job, "TARGETS").fields().names() if job.has("TARGETS") else []
+    names = observations.covariate_names
+    sources = match_covariates(names, [each.name for each in rasters], fields, job.feedback)
+    from_fields = [index for index in range(len(names)) if index not in sources]
+    covariates = Covariates(
+        tuple(rasters[position] for position in sources.values()),
+        tuple(names[index] for index in from_fields),
+    )
+    observations, rows = observations.with_covariates([*sources, *from_fields]), subsample(len(xy), 200)
+    found: Array = covariates.from_rasters(xy[rows], observations.frame.crs, job.feedback)
+    for index, raster in enumerate(covariates.rasters):
+        fitted = np.where(observations.has_covariate(index), observations.covariates[:, index], np.nan)[rows]
+        warn_of_other_values(
+            raster.name, observations.covariate_names[index], found[:, index], fitted, job.feedback
+        )
+    return covariates, observations

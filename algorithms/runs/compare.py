@@ -1,0 +1,45 @@
+"""kriging:compare"""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+from ...core.base.errors import KrigingError
+from ...core.methods.comparison import compare_methods
+from ...core.methods.kriging.modelled import Modelled
+from ..host.job import Job
+from ..inputs.folds import read_folds
+from ..inputs.samples import read_samples
+from ..outputs.model import write_model_outputs
+from ..outputs.vectors import write_table
+
+_MOST_SCORED = 5_000
+
+
+def run(job: Job) -> None:
+    feedback = job.feedback
+    survey = read_samples(job, feedback.part(0, 0.03)).survey
+    survey.samples.require(6, "A comparison")
+    entries = compare_methods(survey, read_folds(job, survey, _MOST_SCORED), feedback.part(0.03, 0.95))
+    feedback.info(f"The best method is {entries[0].name}.")
+    feedback.info(entries[0].validation.summary())
+    winner = None
+    for entry in entries:
+        if entry.fit is not None:
+            winner = Modelled(entry.survey, entry.trend_order, entry.fit, feedback.quiet())
+            feedback.info(f"The best variogram is that of {entry.name}. {winner.description}.")
+            write_model_outputs(job, winner, "OUTPUT_VARIOGRAM")
+            break
+    if winner is None and job.has("OUTPUT_VARIOGRAM"):
+        raise KrigingError("No kriging model could be scored; the log says why. Unset OUTPUT_VARIOGRAM.")
+    if job.has("OUTPUT_TABLE"):
+        rows = [
+            {"rank": rank, "method": entry.name, **asdict(entry.validation.scores)}
+            for rank, entry in enumerate(entries, 1)
+        ]
+        write_table(job, "OUTPUT_TABLE", {field: [row[field] for row in rows] for field in rows[0]})
+        job.present("OUTPUT_TABLE", f"{survey.name} methods ranked")
+    if job.has("OUTPUT_REPORT"):
+        from ...core.report.results import comparison_page
+
+        comparison_page(entries, winner, feedback).write(job.output_file("OUTPUT_REPORT"))

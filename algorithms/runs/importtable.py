@@ -1,0 +1,67 @@
+"""kriging:importtable"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsPoint
+
+from ...core.base.arrays import Array
+from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
+from ...core.base.threads import slices
+from ...core.data.tables.names import unique_names
+from ...core.data.tables.options import TableOptions
+from ...core.data.tables.points import PointTable, read_table
+from ..host.compat import crs_text
+from ..host.job import Job
+from ..outputs.vectors import Row, write_layer
+
+_RESERVED = ("fid", "geom")  # a GeoPackage's own columns
+
+
+def run(job: Job) -> None:
+    path = job.input_file("INPUT")
+    options = TableOptions(
+        x_field=job.text("X_FIELD"),
+        y_field=job.text("Y_FIELD"),
+        crs=_crs(job),
+        delimiter=job.text("DELIMITER"),
+        decimal=job.text("DECIMAL"),
+        encoding=job.text("ENCODING"),
+        sheet=job.text("SHEET"),
+        header_row=job.integer("HEADER_ROW"),
+    )
+    table = read_table(path, options, job.feedback.part(0, 0.3))
+    if job.has("OUTPUT"):
+        names = unique_names([*_RESERVED, *(field.name for field in table.fields)])[len(_RESERVED) :]
+        for name, field in zip(names, table.fields):
+            if name != field.name:
+                job.feedback.info(f"'{field.name}' is called '{name}', since GeoPackages reserve its name.")
+        kinds = [str if field.is_text else int if field.is_whole else float for field in table.fields]
+        rows = _rows(table, kinds, job.feedback.part(0.3, 1))
+        write_layer(job, "OUTPUT", dict(zip(names, kinds)), "Point", table.crs, rows)
+        job.present("OUTPUT", path.stem)
+
+
+def _crs(job: Job) -> str:
+    crs = job.algorithm.parameterAsCrs(job.parameters, "CRS", job.context)
+    if isinstance(job.raw("CRS"), (str, int)) and not crs.isValid():
+        raise KrigingError(f"CRS is '{job.text('CRS')}', which is unknown. Give a code such as EPSG:4326.")
+    return crs_text(crs)
+
+
+def _rows(table: PointTable, kinds: Sequence[type], feedback: Feedback) -> Iterator[Row]:
+    for rows in slices(len(table.xy), 50_000 // len(kinds)):
+        feedback.progress(rows.start / len(table.xy))
+        columns = [_cells(field.values[rows], kind) for field, kind in zip(table.fields, kinds)]
+        for point, attributes in zip(table.xy[rows].tolist(), zip(*columns)):
+            yield QgsGeometry(QgsPoint(*point)), attributes
+
+
+def _cells(values: Array, kind: type) -> list[Any]:
+    if kind is str:
+        return values.tolist()
+    return [None if gap else kind(value) for value, gap in zip(values.tolist(), np.isnan(values).tolist())]

@@ -1,0 +1,26 @@
+"""kriging:variogram"""
+
+from __future__ import annotations
+
+from ..host.job import Job
+from ..inputs.model import find_model, read_study
+from ..outputs.model import write_model_outputs
+from ..outputs.vectors import write_table
+
+
+def run(job: Job) -> None:
+    feedback = job.feedback
+    study = read_study(job, feedback.part(0, 0.1))
+    study.survey.samples.require(2, "A variogram")
+    modelled = find_model(job, study, feedback.part(0.1, 0.9))
+    write_model_outputs(job, modelled, "OUTPUT")
+    if job.has("OUTPUT_TABLE"):
+        bins = modelled.empirical
+        write_table(
+            job, "OUTPUT_TABLE", {"lag": bins.lag, "pairs": bins.pairs.astype(int), "gamma": bins.gamma}
+        )
+        job.present("OUTPUT_TABLE", f"{study.survey.label} variogram bins")
+    if job.has("OUTPUT_REPORT"):
+        from ...core.report.results import model_page
+
+        model_page("Variogram", modelled, feedback).write(job.output_file("OUTPUT_REPORT"))

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, feedback, threads, BLAS, staging and limits."""

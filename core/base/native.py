@@ -1,0 +1,69 @@
+"""Matrix products and Cholesky factors straight from scipy's BLAS and LAPACK, without Python's lock.
+
+QGIS on Debian and Ubuntu links GSL, whose plain `cblas_*` routines take the place of OpenBLAS's inside
+numpy: there `a @ b` is about ten times slower than in a bare Python. The Fortran routines are not affected,
+but scipy's wrappers of them hold the lock, so threads would take turns.
+"""
+
+from __future__ import annotations
+
+import ctypes
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.linalg import cython_blas, cython_lapack, lapack
+
+from .arrays import Array
+
+_ONE, _ZERO = (ctypes.byref(ctypes.c_double(number)) for number in (1.0, 0.0))
+_SMALLEST_PRODUCT = 20_000  # multiplications; below it the call costs more than it saves
+
+
+@cache
+def _routine(module: Any, name: str, arguments: int) -> Any:
+    """The routine that scipy exports for compiled code; None where its integers are not C's `int`."""
+    capsule, api, python = module.__pyx_capi__[name], ctypes.pythonapi, ctypes.py_object
+    signature = ctypes.PYFUNCTYPE(ctypes.c_char_p, python)(("PyCapsule_GetName", api))(capsule)
+    if b", int *" not in signature:
+        return None
+    pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, python, ctypes.c_char_p)(("PyCapsule_GetPointer", api))
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(pointer(capsule, signature))
+
+
+def _integer(number: int) -> Any:
+    return ctypes.byref(ctypes.c_int(number))
+
+
+def _operand(matrix: Array) -> tuple[Array, bytes, int]:
+    """The matrix, copied if need be; how Fortran reads its transpose; and its leading dimension."""
+    matrix = np.require(matrix, float, "A")
+    for flag, view in ((b"N", matrix), (b"T", matrix.T)):
+        if view.strides[1] == 8 and view.strides[0] >= 8 * view.shape[1]:
+            return matrix, flag, view.strides[0] // 8
+    return np.ascontiguousarray(matrix), b"N", matrix.shape[1]
+
+
+def product(first: Array, second: Array) -> Array:
+    """`first @ second` for two matrices."""
+    multiply = _routine(cython_blas, "dgemm", 13)
+    (rows, inner), (other, columns) = first.shape, second.shape
+    if multiply is None or inner != other or rows * inner * columns < _SMALLEST_PRODUCT:
+        return first @ second
+    (first, first_flag, first_step), (second, second_flag, second_step) = _operand(first), _operand(second)
+    result = np.empty((rows, columns))
+    sizes = map(_integer, (columns, rows, inner))
+    operands = second.ctypes.data, _integer(second_step), first.ctypes.data, _integer(first_step)
+    multiply(second_flag, first_flag, *sizes, _ONE, *operands, _ZERO, result.ctypes.data, _integer(columns))
+    return result
+
+
+def cholesky(matrix: Array) -> Array | None:
+    """Factorises the lower triangle, in place if it is in Fortran order; None if there is no factor."""
+    matrix, factorise = np.require(matrix, float, ["F", "A", "W"]), _routine(cython_lapack, "dpotrf", 5)
+    if factorise is None or not matrix.size or matrix.shape != (len(matrix),) * 2:
+        lower, failed = lapack.dpotrf(matrix, lower=1, clean=0, overwrite_a=1)
+        return None if failed else lower
+    status, size = ctypes.c_int(), _integer(len(matrix))
+    factorise(b"L", size, matrix.ctypes.data, size, ctypes.byref(status))
+    return None if status.value else matrix

@@ -1,0 +1,1 @@
+"""Covariance families, and the models that are summed from them."""

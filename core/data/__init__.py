@@ -1,0 +1,1 @@
+"""From users' rows to clean samples in a space."""

@@ -1,0 +1,194 @@
+"""From rows as users have them to clean samples. Every intervention is logged with its count."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.choices import DUPLICATES
+from ..base.errors import KrigingError, require_choice
+from ..base.feedback import Feedback
+from ..base.threads import abandonable
+from .coincidence import label_places
+from .frame import Frame
+from .samples import Samples
+from .screening import screen_places, screen_values
+from .transforms import Transform, check_domain, fit_transform
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One row for each point of the source; NaN marks what is missing."""
+
+    xy: Array  # (n, 2), in `crs`
+    values: Array
+    crs: str = ""
+    name: str = "value"
+    covariates: Array | None = None
+    covariate_names: tuple[str, ...] = ()
+    errors: Array | float = 0.0  # variances, on the transformed scale
+    feature_ids: Array | None = None
+
+    def describe(self, row: int) -> str:
+        return f"row {row + 1}" if self.feature_ids is None else f"feature {self.feature_ids[row]}"
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Clean samples, and what is needed to speak of them in the user's terms."""
+
+    samples: Samples
+    observed: Array  # the samples' values before the transform
+    frame: Frame
+    transform: Transform
+    rows: Rows
+    row_of_sample: Array  # the first source row behind each sample
+    sample_of_row: Array  # -1 for a skipped row
+
+    @property
+    def name(self) -> str:
+        return self.rows.name
+
+    @property
+    def label(self) -> str:
+        """The name of the values that are modelled."""
+        return self.name if self.transform.name == "none" else f"{self.transform.name}({self.name})"
+
+    @property
+    def xy(self) -> Array:
+        return self.rows.xy[self.row_of_sample]
+
+    @property
+    def is_constant(self) -> bool:
+        return bool(np.ptp(self.observed) <= 1e-14 * np.abs(self.observed).max())
+
+    def by_row(self, values: Array) -> Array:
+        """Spreads a value for each sample over the source's rows."""
+        return np.append(values, np.nan)[self.sample_of_row]
+
+
+def prepare(
+    rows: Rows,
+    feedback: Feedback,
+    *,
+    duplicates: str = "mean",
+    transform: str | Transform = "none",
+    models_noise: bool = False,
+) -> Survey:
+    """`models_noise` is for methods that estimate a measurement error, and so can always keep duplicates."""
+    require_choice("DUPLICATES", duplicates, DUPLICATES)
+    count = len(rows.values)
+    covariates = np.empty((count, 0)) if rows.covariates is None else rows.covariates
+    errors = np.broadcast_to(np.asarray(rows.errors, float), count)
+    checks = {
+        "no geometry": np.isfinite(rows.xy).all(axis=1),
+        f"no number in '{rows.name}'": np.isfinite(rows.values),
+    }
+    for name, column in zip(rows.covariate_names, covariates.T):
+        checks[f"no value of the covariate '{name}'"] = np.isfinite(column)
+    checks["no measurement error"] = np.isfinite(errors)
+    kept = usable_rows(checks, feedback)
+    name = transform if isinstance(transform, str) else transform.name
+    check_domain(name, rows.values[kept], lambda index: rows.describe(kept[index]))
+
+    frame = Frame.around(rows.xy[kept], rows.crs, feedback)
+    samples = Samples(
+        frame.to_metric(rows.xy[kept]),
+        rows.values[kept],
+        covariates[kept],
+        errors[kept],
+        rows.covariate_names,
+    )
+    floor = 2e-15 * frame.radius if frame.kind != "planar" else 0.0
+    place = abandonable(feedback, label_places, samples.coords, floor)
+    samples, first, sample_of_kept = _merge(samples, place, duplicates, models_noise, feedback)
+    sample_of_row = np.full(count, -1)
+    sample_of_row[kept] = sample_of_kept
+
+    observed = samples.values
+    if isinstance(transform, str):
+        transform = abandonable(feedback, fit_transform, name, observed)
+    transform = replace(transform, smoothed=models_noise or bool(samples.errors.any()))
+    if name == "boxcox":
+        feedback.info(f"Box-Cox: λ = {transform.exponent:g}, on the values divided by {transform.pivot:.6g}.")
+    samples = replace(samples, values=abandonable(feedback, transform.forward, observed))
+    survey = Survey(samples, observed, frame, transform, rows, kept[first], sample_of_row)
+    feedback.info(
+        f"Samples of '{rows.name}': {len(samples):,}, from {observed.min():.6g} to {observed.max():.6g}."
+    )
+    if survey.is_constant:
+        feedback.warn(f"Every sample of '{rows.name}' is {observed[0]:.6g}, so the result is constant.")
+
+    def describe(sample: int) -> str:
+        return rows.describe(survey.row_of_sample[sample])
+
+    screen_values(observed, samples.values, describe, feedback)
+    screen_places(samples.coords, describe, feedback)
+    return survey
+
+
+def usable_rows(checks: dict[str, Array], feedback: Feedback) -> Array:
+    """The rows that pass every check; the keys say what a failing row has."""
+    usable = np.ones(len(next(iter(checks.values()))), bool)
+    reasons = []
+    for reason, passed in checks.items():
+        if failed := int((usable & ~passed).sum()):
+            reasons.append(f"{failed:,} with {reason}")
+        usable &= passed
+    if not usable.any():
+        raise KrigingError(
+            f"There are 0 usable samples, and at least 1 is needed: of {len(usable):,} rows, "
+            f"{', '.join(reasons) or 'none was found'}. Check the field, the layer's filter and its "
+            "selection."
+        )
+    if reasons:
+        feedback.warn(f"Skipped {(~usable).sum():,} of {len(usable):,} rows: {', '.join(reasons)}.")
+    return np.flatnonzero(usable)
+
+
+def _merge(
+    samples: Samples, place: Array, rule: str, models_noise: bool, feedback: Feedback
+) -> tuple[Samples, Array, Array]:
+    """The merged samples, the first row of each, and the sample of each row."""
+    _, first, sizes = np.unique(place, return_index=True, return_counts=True)
+    shared = sizes[place] > 1
+    if not shared.any():
+        return samples.take(first), first, place
+    outcome = {
+        "mean": "their mean is used",
+        "median": "their median is used",
+        "first": "the first is used",
+        "drop": "they are dropped",
+        "keep": "all are kept",
+    }[rule]
+    summary = f"{shared.sum():,} duplicate samples coincide at {(sizes > 1).sum():,} places"
+    feedback.info(f"{summary}: {outcome} (DUPLICATES={rule}).")
+
+    if rule in ("keep", "drop"):
+        if rule == "keep" and not models_noise and np.bincount(place, samples.errors == 0).max() > 1:
+            raise KrigingError(
+                f"{summary}, and DUPLICATES=keep needs a measurement error to tell them apart. "
+                "Set MEASUREMENT_ERROR or ERROR_FIELD, or use DUPLICATES=mean."
+            )
+        order = np.lexsort([samples.values, place])
+        if rule == "drop":
+            order = order[~shared[order]]
+            samples.take(order).require(1, "With DUPLICATES=drop, a map", "Use DUPLICATES=mean.")
+        sample_of_row = np.full(len(place), -1)
+        sample_of_row[order] = np.arange(len(order))
+        return replace(samples, coords=samples.coords[first[place]]).take(order), order, sample_of_row
+
+    merged = samples.take(first)
+    if rule == "first":
+        return merged, first, place
+    if rule == "mean":
+        values = merged.values + np.bincount(place, samples.values - merged.values[place]) / sizes
+    else:
+        ordered, starts = samples.values[np.lexsort([samples.values, place])], sizes.cumsum() - sizes
+        values = (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
+    covariates = np.zeros_like(merged.covariates)
+    np.add.at(covariates, place, samples.covariates / sizes[place, None])
+    errors = np.bincount(place, samples.errors) / sizes**2
+    return replace(merged, values=values, covariates=covariates, errors=errors), first, place

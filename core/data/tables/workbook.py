@@ -1,0 +1,92 @@
+"""The sheets of an XLSX or ODS file, through GDAL."""
+
+from __future__ import annotations
+
+import threading
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any
+
+from ...base.errors import Cancelled, KrigingError
+from ...base.feedback import Feedback
+from .archive import DAMAGED, Workbook
+from .layout import Row
+from .names import find_column, listing
+
+
+def read_sheets(workbook: Workbook, wanted: str, feedback: Feedback) -> dict[str, list[Row]]:
+    """The rows that are not empty, of the `wanted` sheet or else of each."""
+    stop = threading.Event()
+    # GDAL parses a sheet in one long call. On a thread of its own, that does not hold up a cancel.
+    pool = ThreadPoolExecutor(1, "kriging-workbook")
+    try:
+        future = pool.submit(_read, workbook, wanted, stop)
+        while not wait([future], timeout=0.1).done:
+            feedback.check()
+        return future.result()
+    finally:
+        stop.set()
+        pool.shutdown(wait=False)
+
+
+def _read(workbook: Workbook, wanted: str, stop: threading.Event) -> dict[str, list[Row]]:
+    with _opened(workbook.content, workbook.driver) as book:
+        layers = [book.GetLayer(index) for index in range(book.GetLayerCount())]
+        names = [_text(layer.GetName()) for layer in layers]
+        chosen = [_sheet_index(names, wanted)] if wanted else range(len(names))
+        return {names[index]: list(_rows(layers[index], stop)) for index in chosen}
+
+
+@contextmanager
+def _opened(content: bytes, driver: str) -> Iterator[Any]:
+    """GDAL reports some faults and carries on with half a sheet, so any report counts."""
+    from osgeo import gdal, ogr  # here, so that text files need no GDAL
+
+    from ...base.gdal_errors import gdal_errors
+
+    path, book = f"/vsimem/kriging-{uuid.uuid4().hex}.{driver.lower()}", None
+    gdal.FileFromMemBuffer(path, content)
+    gdal.SetThreadLocalConfigOption(f"OGR_{driver}_HEADERS", "DISABLE")
+    gdal.SetThreadLocalConfigOption(f"OGR_{driver}_FIELD_TYPES", "AUTO")
+    try:
+        with gdal_errors("GDAL cannot read it", DAMAGED):
+            book = ogr.GetDriverByName(driver).Open(path)
+            if book is None:
+                raise KrigingError(DAMAGED)
+            yield book
+    finally:
+        if book is not None:
+            # A traceback would keep it open, and closing it after QGIS has shut GDAL down crashes.
+            getattr(book, "Close", book.Release)()
+        gdal.Unlink(path)
+
+
+def _sheet_index(names: list[str], wanted: str) -> int:
+    index = find_column(names, wanted)
+    numbers = [str(number + 1) for number in range(len(names))]
+    if index is None and wanted not in numbers:
+        raise KrigingError(f"SHEET is '{wanted}', but the sheets are {listing(names)}. Give one of these.")
+    return numbers.index(wanted) if index is None else index
+
+
+def _rows(layer: Any, stop: threading.Event) -> Iterator[Row]:
+    from osgeo import ogr
+
+    definition = layer.GetLayerDefn()
+    real = [definition.GetFieldDefn(i).GetType() == ogr.OFTReal for i in range(definition.GetFieldCount())]
+    for feature in layer:
+        if stop.is_set():
+            raise Cancelled
+        # As text, GDAL rounds a real to 15 digits.
+        cells = [_text(feature.GetFieldAsString(column)).strip() for column in range(len(real))]
+        if any(real):
+            cells = [repr(feature.GetFieldAsDouble(i)) if real[i] and c else c for i, c in enumerate(cells)]
+        if any(cells):
+            yield Row(feature.GetFID(), cells)
+
+
+def _text(value: str | bytes) -> str:
+    """GDAL hands over bytes where a damaged file holds no UTF-8."""
+    return value.decode(errors="replace") if isinstance(value, bytes) else value

@@ -1,0 +1,134 @@
+"""The drift: a polynomial in the coordinates, plus covariates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import product
+from math import comb
+
+import numpy as np
+
+from ..base.arrays import Array, subsample
+from ..base.errors import KrigingError
+from .samples import Samples
+
+
+def polynomial_powers(order: int, *, whole_globe: bool = False) -> tuple[tuple[int, ...], ...]:
+    """Exponents of each term, by degree. On a sphere z² follows from x and y, so it is left out."""
+    ranges = [range(order + 1)] * 2 + ([range(2)] if whole_globe else [])
+    powers = [power for power in product(*ranges) if sum(power) <= order]
+    return tuple(sorted(powers, key=lambda power: (sum(power), [-exponent for exponent in power])))
+
+
+def monomials(coords: Array, powers: tuple[tuple[int, ...], ...]) -> Array:
+    """Terms (..., len(powers)) at `coords` (..., d)."""
+    terms = np.ones((len(powers), *coords.shape[:-1]))
+    for term, power in zip(terms, powers):
+        for axis, exponent in enumerate(power):
+            for _ in range(exponent):
+                term *= coords[..., axis]
+    return np.moveaxis(terms, 0, -1)
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Its columns are centred and scaled, so that far-off coordinates lose no digits."""
+
+    order: int
+    powers: tuple[tuple[int, ...], ...]
+    centre: Array
+    scale: Array
+    covariate_names: tuple[str, ...]
+    covariate_centre: Array
+    covariate_scale: Array
+
+    @classmethod
+    def of(cls, samples: Samples, order: int) -> Trend:
+        """The trend for these samples; refuses terms that they cannot tell apart."""
+        if order not in (0, 1, 2, 3):
+            raise KrigingError(f"TREND_ORDER is {order}; it must be 0, 1, 2 or 3.")
+        coords, covariates = samples.coords, samples.covariates
+        # The globe is turned so that z points at the data; within a cap, x and y are a map of it.
+        whole_globe = coords.shape[1] == 3 and coords[:, 2].min() < 0.2 * np.linalg.norm(coords[0])
+        extent = np.ptp(coords, axis=0)
+        # A width of mere rounding errors must not be stretched into a real one.
+        scale = np.where(extent > 1e-7 * extent.max(), extent, extent.max() or 1.0) / 2
+        level, spread = covariates.mean(axis=0), covariates.std(axis=0)
+        trend = cls(
+            order,
+            polynomial_powers(order, whole_globe=bool(whole_globe)),
+            coords.mean(axis=0),
+            scale,
+            samples.covariate_names,
+            level,
+            np.where(spread > 1e-12 * np.abs(level), spread, np.inf),
+        )
+        samples.require(
+            trend.size,
+            f"A trend of {trend.size} terms",
+            "Lower TREND_ORDER or use fewer covariates.",
+        )
+        trend._require_independent_terms(samples)
+        return trend
+
+    @property
+    def size(self) -> int:
+        return len(self.powers) + len(self.covariate_names)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        polynomial = [
+            "*".join(axis + (f"^{n}" if n > 1 else "") for axis, n in zip("xyz", power) if n) or "intercept"
+            for power in self.powers
+        ]
+        return (*polynomial, *self.covariate_names)
+
+    def design(self, coords: Array, covariates: Array) -> Array:
+        """The drift columns (n, size)."""
+        if self.size == 1:
+            return np.ones((len(coords), 1))
+        polynomial = monomials((coords - self.centre) / self.scale, self.powers)
+        return np.hstack([polynomial, (covariates - self.covariate_centre) / self.covariate_scale])
+
+    def residuals(self, samples: Samples) -> Array:
+        """What ordinary least squares leaves."""
+        design, values = self.design(samples.coords, samples.covariates), samples.values
+        values = values - values.mean()
+        return values if self.size == 1 else values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+
+    def unscaling(self) -> Array:
+        """The matrix that turns coefficients of `design` into those of raw coordinates and covariates."""
+        matrix = np.zeros((self.size, self.size))
+        for column, power in enumerate(self.powers):
+            for part in product(*(range(exponent + 1) for exponent in power)):
+                matrix[self.powers.index(part), column] = np.prod(
+                    [
+                        comb(n, k) * (-centre) ** (n - k) / scale**n
+                        for n, k, centre, scale in zip(power, part, self.centre, self.scale)
+                    ]
+                )
+        covariates = np.arange(len(self.powers), self.size)
+        matrix[covariates, covariates] = 1 / self.covariate_scale
+        matrix[0, covariates] = -self.covariate_centre / self.covariate_scale
+        return matrix
+
+    def _require_independent_terms(self, samples: Samples) -> None:
+        # A subsample usually settles it; only doubt costs a pass over all rows.
+        for rows in (subsample(len(samples), 20_000), slice(None)):
+            design = self.design(samples.coords[rows], samples.covariates[rows])
+            novelty = np.abs(np.diag(np.linalg.qr(design, mode="r")))
+            redundant = np.flatnonzero(novelty < 1e-6 * np.sqrt(len(design)))
+            if not len(redundant):
+                return
+        name = self.names[redundant[0]]
+        if redundant[0] < len(self.powers):
+            raise KrigingError(
+                f"The trend term '{name}' cannot be estimated: the samples lie on a line or on too few "
+                f"rows for TREND_ORDER={self.order}. Lower TREND_ORDER."
+            )
+        if np.isinf(self.covariate_scale[redundant[0] - len(self.powers)]):
+            raise KrigingError(f"The covariate '{name}' is constant at the samples. Remove it.")
+        raise KrigingError(
+            f"The covariate '{name}' is a combination of the terms before it "
+            f"({', '.join(self.names[: redundant[0]])}), so its effect cannot be told apart. Remove it."
+        )

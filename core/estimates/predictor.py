@@ -1,0 +1,99 @@
+"""What every method ends in: an immutable, picklable object that turns targets into an estimate."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from scipy import special
+
+from ..base.arrays import Array
+
+
+@dataclass(frozen=True)
+class Targets:
+    coords: Array  # (m, d), in the metric frame
+    covariates: Array  # (m, p)
+    edges: Array | None = None  # (m, 2, d): the sides of each cell, where its average is wanted
+
+    @classmethod
+    def plain(cls, coords: Array) -> Targets:
+        return cls(coords, np.empty((len(coords), 0)))
+
+    def __len__(self) -> int:
+        return len(self.coords)
+
+    def take(self, rows: Array | slice) -> Targets:
+        return Targets(
+            self.coords[rows], self.covariates[rows], None if self.edges is None else self.edges[rows]
+        )
+
+
+class Estimate(Protocol):
+    """Arrays are (m,), or (responses, m) for several responses; NaN where there is no answer."""
+
+    @property
+    def mean(self) -> Array: ...
+
+    @property
+    def variance(self) -> Array: ...
+
+    @property
+    def extras(self) -> Mapping[str, Array]:
+        """Further layers that only this method has."""
+
+    @property
+    def tallies(self) -> Mapping[str, int]:
+        """Counts of targets that needed an intervention, keyed by the warning that follows the count."""
+
+    def quantile(self, probability: float) -> Array: ...
+
+    def exceedance(self, threshold: float) -> Array: ...
+
+
+class Predictor(Protocol):
+    def predict(self, targets: Targets, *, spread: bool = True) -> Estimate:
+        """With `spread` off only the mean is read, so the rest may be skipped. Must be thread-safe."""
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """A normal estimate, or Student's where the variance rests on few `degrees_of_freedom`."""
+
+    mean: Array
+    variance: Array
+    lagrange: Array | float = 0.0  # xᵀ(XᵀC⁻¹X)⁻¹u, which keeps lognormal kriging unbiased
+    degrees_of_freedom: float | None = None
+    extras: Mapping[str, Array] = field(default_factory=dict)
+    tallies: Mapping[str, int] = field(default_factory=dict)
+
+    def quantile(self, probability: float) -> Array:
+        freedom = self.degrees_of_freedom
+        score = special.ndtri(probability) if freedom is None else special.stdtrit(freedom, probability)
+        return self.mean + score * np.sqrt(self.variance)
+
+    def exceedance(self, threshold: float) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            score = (self.mean - threshold) / np.sqrt(self.variance)
+        score[(self.variance == 0) & (self.mean == threshold)] = -np.inf
+        freedom = self.degrees_of_freedom
+        return special.ndtr(score) if freedom is None else special.stdtr(freedom, score)
+
+
+class GaussianPredictor(Protocol):
+    def predict(self, targets: Targets, *, spread: bool = True) -> Gaussian: ...
+
+
+@dataclass(frozen=True)
+class Constant:
+    """Stands in for any method where all samples have one value, so that a batch goes on."""
+
+    value: float
+
+    def predict(self, targets: Targets, *, spread: bool = True) -> Gaussian:
+        return Gaussian(np.full(len(targets), self.value), np.zeros(len(targets)))
+
+    def leave_one_out(self, rows: Array) -> Gaussian:
+        return Gaussian(np.full(len(rows), self.value), np.zeros(len(rows)))

@@ -1,1 +1,0 @@
-"""Global and local kriging systems."""

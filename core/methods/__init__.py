@@ -1,0 +1,1 @@
+"""A folder for each method. Each ends in a predictor."""

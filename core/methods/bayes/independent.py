@@ -1,0 +1,50 @@
+"""The exact factor where sites are independent, for any number of them."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ...base.arrays import Array
+from .observations import Stacking
+from .specification import Parameters
+from .vecchia import SparseFactor
+
+
+class Independent:
+    """Sites that observed the same responses share one small factor of Ψ."""
+
+    def __init__(self, layout: Stacking) -> None:
+        entries = np.full((len(layout.coords), layout.responses), -1)
+        entries[layout.site, layout.response] = np.arange(len(layout))
+        patterns, pattern, self._counts = np.unique(
+            entries >= 0, axis=0, return_inverse=True, return_counts=True
+        )
+        self._seen = patterns[:, :, None] & patterns[:, None, :]
+        self._pattern = pattern.ravel()[layout.site]
+        self._response = layout.response
+        self._columns = np.maximum(entries, 0)[layout.site]
+
+    def _roots(self, noise: Array) -> Array:
+        """Factors (..., patterns, responses, responses), with the identity for what is missing."""
+        return np.linalg.cholesky(np.where(self._seen, noise[..., None, :, :], np.eye(noise.shape[-1])))
+
+    def log_determinant(self, noise: Array) -> Array:
+        """For one Ψ or a stack of them."""
+        return 2 * np.log(np.diagonal(self._roots(noise), axis1=-2, axis2=-1)).sum(axis=-1) @ self._counts
+
+    def spread(self, noise: Array) -> sparse.csr_matrix:
+        """The lower Cholesky factor of the noise's covariance matrix."""
+        return self._assemble(self._roots(noise))
+
+    def factor(self, parameters: Parameters) -> SparseFactor | None:
+        try:
+            weights = self._assemble(np.linalg.inv(self._roots(parameters.noise)))
+        except np.linalg.LinAlgError:
+            return None
+        return SparseFactor(weights, float(self.log_determinant(parameters.noise)))
+
+    def _assemble(self, blocks: Array) -> sparse.csr_matrix:
+        count, width = self._columns.shape
+        values, starts = blocks[self._pattern, self._response].ravel(), np.arange(count + 1) * width
+        return sparse.csr_matrix((values, self._columns.flatten(), starts), (count, count))

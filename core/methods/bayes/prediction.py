@@ -1,0 +1,100 @@
+"""The posterior predictive distribution of new measurements.
+
+Given the covariance parameters, β and the spatial effect are normal, so each draw gives a cokriging mean and
+variance in closed form. No random number enters, and the answer at a place depends on that place alone.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.feedback import Feedback
+from ...base.limits import require_memory
+from ...base.native import product
+from ...base.threads import checkpoint, ordered_map, slices
+from ...estimates.predictor import Targets
+from .background import cancellable
+from .cokriging import Cokriging, Conditioned, GlobalCokriging, LocalCokriging, NoCokriging
+from .likelihood import is_exact
+from .mixture import Mixture
+from .observations import Observations
+from .posterior import Posterior
+from .specification import Parameters
+
+_OVERSHOOT = (
+    "predictions lie beyond the samples' values by more than their whole span. Covariates or a trend are "
+    "extrapolated there, or a smooth model without noise overshoots between close samples."
+)
+
+
+@dataclass(frozen=True)
+class BayesPredictor:
+    observations: Observations
+    cokriging: Cokriging
+    draws: tuple[Conditioned, ...]
+
+    def predict(self, targets: Targets, *, spread: bool = True) -> Mixture:
+        """The extra layer `effect` is the mean of the spatial random effect."""
+        observations = self.observations
+        shape = (len(self.draws), observations.responses, len(targets))
+        means, variances, effect = np.empty(shape), np.zeros(shape), np.zeros(shape[1:])
+        for part in slices(len(targets), self.cokriging.batch):
+            design = observations.design(targets.take(part)).transpose(1, 2, 0).copy()
+            place = self.cokriging.locate(targets.coords[part])
+            for index, draw in enumerate(self.draws):
+                checkpoint()
+                borrowed, explained = self.cokriging.borrow(draw, place, spread)
+                means[index, :, part] = draw.beta @ design + borrowed[:, -1]
+                effect[:, part] += borrowed[:, -1] / len(self.draws)
+                if spread:
+                    sill = (draw.parameters.spatial + draw.parameters.noise).diagonal()[:, None]
+                    doubt = np.array(
+                        [product(draw.beta_spread.T, each) for each in design - borrowed[:, :-1]]
+                    )
+                    variance = sill - explained + (doubt * doubt).sum(axis=1)
+                    variances[index, :, part] = np.where(variance < 1e-12 * sill, 0.0, variance)
+        for array in (means, variances, effect[None]):
+            array[:, observations.is_constant] = 0.0
+        means += observations.levels[:, None]
+        low, high = (each(observations.values, axis=0)[:, None] for each in (np.nanmin, np.nanmax))
+        far = np.abs(means.mean(axis=0) - (low + high) / 2) > 1.5 * (high - low) + 1e-9 * np.abs(high)
+        tallies = {_OVERSHOOT: count} if (count := int(far.any(axis=0).sum())) else {}
+        return Mixture(means, variances, {"effect": effect}, tallies)
+
+
+def make_predictor(posterior: Posterior, feedback: Feedback) -> BayesPredictor:
+    observations, structure = posterior.observations, posterior.structure
+    size = len(observations.layout)
+    cokriging: Cokriging = NoCokriging(observations)
+    # The more data, the less the draws differ, and the more each one costs.
+    count = int(np.clip(10_000 / size, 16, 64))
+    if not is_exact(observations, structure):
+        cokriging = LocalCokriging(observations)
+        feedback.info(
+            f"Each place is predicted from the {cokriging.neighbours} nearest samples of each response."
+        )
+    elif structure.spatial != "none":
+        cokriging = GlobalCokriging(observations)
+        require_memory(
+            6 * count * size * observations.values.size + 60 * size**2,
+            f"Prediction from {size:,} observations",
+            "Close other programs, or fit fewer responses together.",
+        )
+    likelihood = cancellable(posterior.likelihood, feedback)
+
+    def condition(parameters: Parameters) -> Conditioned:
+        factor, regression = likelihood.solve(parameters)
+        beta = regression.coefficients()
+        return Conditioned(parameters, beta, regression.spread(), cokriging.prepare(parameters, factor, beta))
+
+    chosen, draws = cancellable(lambda: posterior.representatives(count), feedback), []
+    for draw in ordered_map(condition, chosen, feedback):
+        draws.append(draw)
+        feedback.progress(len(draws) / len(chosen))
+    feedback.info(
+        f"Predictions mix {len(draws)} draws that represent all {len(posterior.pooled):,}. "
+        "Variances and limits are those of a new measurement, noise included."
+    )
+    return BayesPredictor(observations, cokriging, tuple(draws))

@@ -1,0 +1,79 @@
+"""Judges a fit on samples that a second fit has not seen."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import Array, subsample
+from ...base.errors import KrigingError
+from ...base.feedback import Feedback
+from ...base.rounding import round_number
+from ...data.clouds import diagonal
+from ...data.samples import Samples
+from ...data.survey import Survey
+from ...validation.cross_validation import cross_validate
+from ...validation.folds import Folds
+from ...validation.scores import Validation
+from .cells import FineCells
+from .method import FrkFit, fit_frk
+from .places import group_by_place
+from .predictor import FixedRank
+
+_FOLDS = 10
+_FEW_PLACES = 1_000  # up to here every fold has its turn; beyond, one fold tells enough
+_MOST_SCORED = 20_000
+_PATCHES_ACROSS = 25
+
+
+def hold_out(survey: Survey, fit: FrkFit, feedback: Feedback) -> list[Validation]:
+    """Scattered places, which judge the map near samples, then patches, which judge it in gaps."""
+    coords, random = survey.samples.coords, np.random.default_rng(0)
+    order, starts = group_by_place(coords)
+    sizes = np.diff(starts, append=len(order))
+    # Readings at one place leave together, and one of them is scored.
+    place, scored = np.empty(len(order), int), np.sort(order[starts + random.integers(sizes)])
+    place[order] = np.repeat(np.arange(len(starts)), sizes)
+    patches = FineCells.over(coords, round_number(diagonal(coords) / _PATCHES_ACROSS))
+    patch = np.unique(patches.keys(coords), return_inverse=True)[1]
+    kinds = {"scattered places": place, f"patches {patches.size:,.10g} {survey.frame.unit_label} wide": patch}
+    validations = []
+    for index, (kind, group) in enumerate(kinds.items()):
+        labels = (random.permutation(group.max() + 1) % _FOLDS)[group]
+        try:
+            validations.append(
+                _validate(survey, fit, labels, scored, kind, feedback.part(index / 2, (index + 1) / 2))
+            )
+        except KrigingError as error:
+            feedback.info(f"No {kind} could be held out. {error}")
+    return validations
+
+
+def _validate(
+    survey: Survey, fit: FrkFit, labels: Array, scored: Array, kind: str, feedback: Feedback
+) -> Validation:
+    description = f"{_FOLDS} folds of {kind}"
+    if len(scored) > _FEW_PLACES:
+        scored, description = scored[labels[scored] == 0], f"a tenth of the {kind}"
+    # So many places settle the few variances, with or without a tenth of them.
+    iterations = 1 if len(scored) > _FEW_PLACES else fit.settings.max_iterations
+    folds = Folds(scored[subsample(len(scored), _MOST_SCORED)], labels, description)
+    validation = validate_fit(survey, fit, folds, feedback, iterations)
+    feedback.info(validation.summary())
+    return validation
+
+
+def validate_fit(
+    survey: Survey, fit: FrkFit, folds: Folds, feedback: Feedback, iterations: int
+) -> Validation:
+    """Each fold keeps the basis, and takes `iterations` steps of EM from the fit's variances."""
+    start, settings = fit.predictor.variances, replace(fit.settings, max_iterations=iterations)
+
+    def refit(samples: Samples) -> FixedRank:
+        if start.is_full:  # it has memorised the held-out values, so it must start afresh
+            return fit_frk(samples, fit.basis, fit.settings, feedback.quiet()).predictor
+        return fit_frk(samples, fit.basis, settings, feedback.quiet(), start).predictor
+
+    validation = cross_validate(refit, survey, folds, feedback, fit.predictor)
+    return replace(validation, errors=survey.samples.errors[folds.rows] + fit.predictor.error_variance)

@@ -1,0 +1,190 @@
+"""Fixed rank kriging from samples to a predictor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base import blas
+from ...base.arrays import Array
+from ...base.choices import BASIS_COVARIANCES, FINE_SCALES
+from ...base.errors import KrigingError, require_choice
+from ...base.feedback import Feedback
+from ...base.limits import MAX_FULL_BASIS_FUNCTIONS, require_memory
+from ...data.samples import Samples
+from ...data.trend import Trend
+from .basis import Basis
+from .cells import FineCells
+from .dissection import Dissection
+from .em import LEAST_VARIANCE, Course, maximise, sharpen, starting_variances
+from .latent import Variances
+from .layout import DEFAULT_MOST_FUNCTIONS, BasisLayout, lay_out
+from .noise import NearOrigin, variogram_near_origin
+from .places import Places, first_at_each_place
+from .predictor import FixedRank, Scaling
+from .sums import Design, Sums
+
+LEAST_PLACES = 10
+DEFAULT_ITERATIONS = 200
+
+
+@dataclass(frozen=True)
+class FrkSettings:
+    trend_order: int = 0
+    covariance: str = "structured"
+    fine_scale: str = "cells"
+    max_iterations: int = DEFAULT_ITERATIONS
+    errors_given: bool = False  # the samples' errors hold even where all of them are 0
+
+    def __post_init__(self) -> None:
+        require_choice("COVARIANCE", self.covariance, BASIS_COVARIANCES)
+        require_choice("FINE_SCALE", self.fine_scale, FINE_SCALES)
+        if self.max_iterations < 1:
+            raise KrigingError(f"MAX_ITERATIONS is {self.max_iterations}; it must be 1 or more.")
+
+    def most_functions(self, samples: int) -> int:
+        """For a default basis. A full K is free to fit noise, so it gets few functions."""
+        return min(400, samples // 4) if self.covariance == "full" else DEFAULT_MOST_FUNCTIONS
+
+
+@dataclass(frozen=True)
+class FrkFit:
+    """Variances are in the squared unit of the modelled values."""
+
+    predictor: FixedRank
+    settings: FrkSettings
+    near_origin: NearOrigin
+    course: Course
+    error_variance: float  # the mean over the samples, whether estimated or given
+
+    @property
+    def error_source(self) -> str:
+        if self.settings.errors_given:
+            return "as given, averaged over the samples"
+        if self.near_origin.repeated is not None:
+            return "from the repeated readings, each place counted once"
+        if self.near_origin.intercept < 0:
+            return "the robust variogram's line has a negative intercept, so the data look free of noise"
+        return "the intercept of the robust variogram"
+
+    @property
+    def basis(self) -> Basis:
+        return self.predictor.design.basis
+
+    @property
+    def cell_variance(self) -> float:
+        return self.predictor.variances.cell * self.predictor.scaling.unit**2
+
+    @property
+    def point_variance(self) -> float:
+        return self.predictor.variances.point * self.predictor.scaling.unit**2
+
+    @property
+    def fine_variance(self) -> float:
+        return self.cell_variance + self.point_variance
+
+    @property
+    def level_variances(self) -> Array:
+        return self.predictor.level_variances * self.predictor.scaling.unit**2
+
+
+def default_frk(samples: Samples, feedback: Feedback, *, trend_order: int = 0) -> FrkFit:
+    require_places(samples)
+    return fit_frk(
+        samples, lay_out(samples.coords, BasisLayout(), feedback), FrkSettings(trend_order), feedback
+    )
+
+
+def require_places(samples: Samples, needed: int = LEAST_PLACES) -> None:
+    # The first rows usually settle it.
+    rows = first_at_each_place(samples.coords[:10_000])
+    samples.take(rows if len(rows) >= needed else first_at_each_place(samples.coords)).require(
+        needed, "Fixed rank kriging", "Add samples, or use kriging:krige with a given model."
+    )
+
+
+def fit_frk(
+    samples: Samples, basis: Basis, settings: FrkSettings, feedback: Feedback, start: Variances | None = None
+) -> FrkFit:
+    """The measurement error is estimated unless the samples have theirs."""
+    full = settings.covariance == "full"
+    if full and len(basis) > MAX_FULL_BASIS_FUNCTIONS:
+        raise KrigingError(
+            f"COVARIANCE=full takes at most {MAX_FULL_BASIS_FUNCTIONS:,} basis functions; this basis has "
+            f"{len(basis):,}. Use COVARIANCE=structured, or RESOLUTIONS=3."
+        )
+    require_places(samples)
+    feedback.check()
+    trend = Trend.of(samples, settings.trend_order)
+    require_places(samples, max(LEAST_PLACES, trend.size + 4))
+    require_memory(
+        8 * len(samples) * (16 + 4 * trend.size), f"Fitting {len(samples):,} samples", "Use fewer samples."
+    )
+    with blas.single_threaded():
+        scaling, columns = _scale(samples, trend)
+        feedback.check()
+        near_origin = variogram_near_origin(samples, columns[:, -1] * scaling.unit, feedback)
+        settings = replace(settings, errors_given=settings.errors_given or bool(samples.errors.any()))
+        error = 0.0 if settings.errors_given else near_origin.error_variance
+        errors = np.maximum((samples.errors + error) / scaling.unit**2, LEAST_VARIANCE)
+        feedback.check()
+        places = Places.of(samples.coords, columns, errors)
+        cells = FineCells.over(places.coords, basis.finest_spacing / 2)
+        design = Design(basis, cells, Dissection.of(basis, trend.size, cells.reach, feedback, dense=full))
+        start = start or starting_variances(basis, full=full, cells=settings.fine_scale == "cells")
+        feedback.progress(0.05)
+        sums = Sums.of(design, places, start.point, feedback)
+        try:
+            posterior, course = maximise(sums, start, settings.max_iterations, feedback.part(0.15, 0.95))
+            posterior = sharpen(posterior, feedback)
+        except np.linalg.LinAlgError:
+            raise KrigingError(
+                "The trend cannot be told apart from the basis at these samples. Lower TREND_ORDER, "
+                "use fewer covariates, or check that ERROR_FIELD holds standard deviations of like size."
+            ) from None
+        predictor = FixedRank.of(posterior, scaling, error, feedback)
+    shift = (len(samples) - trend.size) * float(np.log(scaling.unit))
+    course = replace(course, log_likelihoods=tuple(value - shift for value in course.log_likelihoods))
+    fit = FrkFit(predictor, settings, near_origin, course, error + float(samples.errors.mean()))
+    _log(fit, float(columns[:, -1].var()) * scaling.unit**2, feedback)
+    return fit
+
+
+def _scale(samples: Samples, trend: Trend) -> tuple[Scaling, Array]:
+    """The scaling, and the columns of the trend's terms followed by the scaled residuals."""
+    terms, level = trend.design(samples.coords, samples.covariates), samples.values.mean()
+    coefficients = np.linalg.lstsq(terms.T @ terms, terms.T @ (samples.values - level), rcond=None)[0]
+    coefficients[0] += level
+    residuals = samples.values - terms @ coefficients
+    # Where the trend explains everything, rounding errors must not be blown up into a signal.
+    unit = (
+        max(residuals.std(), np.sqrt(np.median(samples.errors)), 1e-12 * np.abs(samples.values).max())
+        or 1e-100
+    )
+    return Scaling(trend, coefficients, float(unit)), np.column_stack([terms, residuals / unit])
+
+
+def _log(fit: FrkFit, residual_variance: float, feedback: Feedback) -> None:
+    feedback.info(f"Measurement error variance: {fit.error_variance:.5g} ({fit.error_source}).")
+    shared = f", of which {fit.cell_variance:.5g} is shared within cells" if fit.cell_variance else ""
+    feedback.info(f"Fine-scale variance: {fit.fine_variance:.5g}{shared}.")
+    course = fit.course
+    if course.converged:
+        feedback.info(
+            f"EM converged in {course.iterations} iterations (COVARIANCE={fit.settings.covariance}); "
+            f"log-likelihood {course.log_likelihoods[-1]:.2f}."
+        )
+    else:
+        feedback.warn(
+            f"EM has not converged after MAX_ITERATIONS={course.iterations}: the log-likelihood rose by "
+            f"{course.log_likelihoods[-1] - course.log_likelihoods[-2]:.3g} in the last iteration, so the "
+            "variances are provisional. Raise MAX_ITERATIONS."
+        )
+    structure = fit.level_variances @ fit.predictor.fullness + fit.cell_variance
+    if structure < 0.05 * residual_variance and residual_variance > 0.5 * fit.predictor.scaling.unit**2:
+        feedback.warn(
+            f"The fit found almost no spatial structure: it explains {structure / residual_variance:.1%} "
+            "of the variance about the trend, so the map is nearly the trend alone. Check for outliers, "
+            "or try a TRANSFORM or more RESOLUTIONS."
+        )

@@ -1,0 +1,54 @@
+"""Readings at one place are merged without loss: their weighted mean, and what differs among them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Array
+
+
+def group_by_place(coords: Array) -> tuple[Array, Array]:
+    """An order of the rows that keeps each place together, and where each place starts in it."""
+    # A survey comes sorted, and looking is far cheaper than sorting.
+    steps = np.diff(coords, axis=0)
+    leading = steps[:, -1]
+    for column in steps.T[-2::-1]:
+        leading = np.where(column != 0, column, leading)
+    if (leading >= 0).all():
+        return np.arange(len(coords)), np.flatnonzero(np.append(len(coords) > 0, leading > 0))
+    order = np.lexsort(coords.T[::-1])
+    return order, group_by_place(coords[order])[1]
+
+
+def first_at_each_place(coords: Array) -> Array:
+    order, starts = group_by_place(coords)
+    return order[starts]
+
+
+@dataclass(frozen=True)
+class Places:
+    coords: Array  # (P, d)
+    columns: Array  # (P, p + 1): the trend's terms, then the value
+    errors: Array  # (P,), the variance of each mean
+    scatter: Array  # (p + 1, p + 1): the weighted cross products of the readings about their means
+    scatter_log_det: float  # what those differences add to log|D|
+    readings: int
+
+    @classmethod
+    def of(cls, coords: Array, columns: Array, errors: Array) -> Places:
+        order, starts = group_by_place(coords)
+        columns, errors = columns[order], errors[order]
+        if len(starts) == len(order):
+            return cls(coords[order], columns, errors, np.zeros((columns.shape[1],) * 2), 0.0, len(order))
+        merged = 1 / np.add.reduceat(1 / errors, starts)
+        means = np.add.reduceat(columns / errors[:, None], starts) * merged[:, None]
+        columns -= np.repeat(means, np.diff(starts, append=len(order)), axis=0)
+        log_det = float(np.log(errors).sum() - np.log(merged).sum())
+        return cls(
+            coords[order[starts]], means, merged, columns.T @ (columns / errors[:, None]), log_det, len(order)
+        )
+
+    def __len__(self) -> int:
+        return len(self.errors)

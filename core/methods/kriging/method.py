@@ -1,0 +1,137 @@
+"""Chooses the kriging system for the samples and settings, and presents it as a predictor."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import KrigingError
+from ...base.feedback import Feedback
+from ...covariance.kernel import Kernel
+from ...covariance.model import Variogram
+from ...data.samples import Samples
+from ...data.trend import Trend
+from ...estimates.predictor import Gaussian, Targets
+from ...solvers.far_field.system import FarField
+from ...solvers.global_system import GlobalSystem
+from ...solvers.local_system import LocalSystem
+from ...solvers.search.planning import choose_finder
+from ...solvers.search.settings import Search
+from .sites import Sites
+
+OVERSHOOT = (
+    "predictions overshoot the samples' range by more than its width. Close samples that differ, under a "
+    "smooth model without a nugget, do that, and so does a trend far from the samples. "
+    "Give a NUGGET, choose a rougher MODEL, or use a simpler trend."
+)
+
+
+@dataclass(frozen=True)
+class Kriging:
+    """Puts a system's answers, which are centred and in units of the sill, into the samples' units."""
+
+    system: GlobalSystem | FarField | LocalSystem
+    sites: Sites
+    level: float  # what was taken from the values
+    plausible: tuple[float, float]
+
+    def predict(self, targets: Targets, *, spread: bool = True) -> Gaussian:
+        known = np.isfinite(targets.coords).all() and np.isfinite(targets.covariates).all()
+        if not known:
+            return self._predict_where_known(targets, spread)
+        if targets.edges is not None:
+            return self._restore(self.system.predict(targets, spread))
+        estimate = self.system.predict(targets, spread)
+        rows, samples = self.sites.met_by(targets.coords)
+        # On a sample that has no error the answer is the sample: neither rounding nor a floor may blur it.
+        met = self.system.samples.take(samples)
+        same = np.isclose(met.covariates, targets.covariates[rows], rtol=1e-9, atol=0).all(axis=1)
+        same &= (met.errors == 0) & np.isfinite(estimate.mean[rows])
+        estimate.mean[rows[same]], estimate.variance[rows[same]] = met.values[same], 0.0
+        return self._restore(estimate)
+
+    def leave_one_out(self, rows: Array) -> Gaussian:
+        return self._restore(self.system.leave_one_out(rows))
+
+    def _predict_where_known(self, targets: Targets, spread: bool) -> Gaussian:
+        rows = np.flatnonzero(np.isfinite(np.hstack([targets.coords, targets.covariates])).all(axis=1))
+        part, whole = self.predict(targets.take(rows), spread=spread), np.full((3, len(targets)), np.nan)
+        whole[0, rows], whole[1, rows], whole[2, rows] = part.mean, part.variance, part.lagrange
+        return Gaussian(whole[0], whole[1], whole[2], tallies=part.tallies)
+
+    def _restore(self, estimate: Gaussian) -> Gaussian:
+        mean, scale = estimate.mean + self.level, self.system.kernel.scale
+        overshooting = np.count_nonzero((mean < self.plausible[0]) | (mean > self.plausible[1]))
+        tallies = {**estimate.tallies, OVERSHOOT: int(overshooting)}
+        return Gaussian(
+            mean,
+            np.maximum(estimate.variance, 0.0) * scale,
+            estimate.lagrange * scale,
+            tallies={text: count for text, count in tallies.items() if count},
+        )
+
+
+def make_kriging(
+    samples: Samples,
+    model: Variogram,
+    feedback: Feedback,
+    *,
+    trend_order: int = 0,
+    mean: float | None = None,
+    search: Search = Search(),  # noqa: B008 (immutable)
+    exact: bool = False,
+) -> Kriging:
+    """Simple kriging where `mean` is given, else ordinary or universal. `exact` forbids the far field."""
+    samples.require(search.min_points, "Kriging", "Add samples, or lower MIN_POINTS.")
+    if mean is not None:
+        _require_simple(samples, model, trend_order, mean)
+    trend = Trend.of(samples, trend_order) if mean is None else None
+    kernel = Kernel.of(samples, model)
+    level = float(samples.values.mean()) if mean is None else mean
+    low, high = min(samples.values.min(), level), max(samples.values.max(), level)
+    width = high - low + 1e-9 * abs(level)
+    centred = replace(samples, values=samples.values - level)
+    if not kernel.scale:
+        _require_no_variation(centred, trend, width)
+    finder, neighbourhood = choose_finder(samples, kernel, search, feedback)
+    feedback.info(f"{_kind(trend, mean)}, {neighbourhood}.")
+    system: GlobalSystem | FarField | LocalSystem
+    if finder is None:
+        system = GlobalSystem.of(centred, kernel, trend, feedback)
+        system = system if exact else FarField(system)
+    else:
+        system = LocalSystem.of(centred, kernel, trend, finder, search.min_points, feedback)
+    return Kriging(system, Sites.of(samples.coords, kernel.tolerance), level, (low - width, high + width))
+
+
+def _kind(trend: Trend | None, mean: float | None) -> str:
+    if trend is None:
+        return f"Simple kriging with mean {mean:.6g}"
+    return "Ordinary kriging" if trend.size == 1 else f"Universal kriging on {', '.join(trend.names[1:])}"
+
+
+def _require_simple(samples: Samples, model: Variogram, trend_order: int, mean: float) -> None:
+    if not math.isfinite(mean):
+        raise KrigingError(f"MEAN is {mean}; it must be a finite number. Correct it, or leave it unset.")
+    if trend_order or samples.covariate_names:
+        raise KrigingError(
+            f"MEAN is {mean:g}, but a known mean leaves no room for a trend or covariates. "
+            "Leave MEAN unset, or set TREND_ORDER=0 and give no covariates."
+        )
+    if model.sill is None:
+        raise KrigingError(
+            f"MEAN is {mean:g}, but simple kriging needs a sill and the {model.name} model has none. "
+            "Leave MEAN unset, or choose another MODEL."
+        )
+
+
+def _require_no_variation(centred: Samples, trend: Trend | None, width: float) -> None:
+    residuals = centred.values if trend is None else trend.residuals(centred)
+    if np.abs(residuals).max() > 1e-5 * width:
+        raise KrigingError(
+            "NUGGET and PARTIAL_SILL are both 0, which says that the values do not vary, but they do. "
+            "Give either a value above 0, or leave them to be fitted."
+        )

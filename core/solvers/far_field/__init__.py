@@ -1,0 +1,1 @@
+"""Global kriging of many close targets, with far samples as polynomials."""

@@ -1,0 +1,78 @@
+"""Cross-validation of any method."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.feedback import Feedback
+from ..base.threads import ordered_map, slices
+from ..data.samples import Samples
+from ..data.survey import Survey
+from ..estimates.predictor import Gaussian, GaussianPredictor, Targets
+from .folds import Folds
+from .scores import Validation
+
+# A predictor may also offer `leave_one_out(rows) -> Gaussian`, which spares a refit for each sample.
+Method = Callable[[Samples], GaussianPredictor]
+
+
+def cross_validate(
+    method: Method, survey: Survey, folds: Folds, feedback: Feedback, trained: GaussianPredictor | None = None
+) -> Validation:
+    """`trained` is the method's predictor for all samples, where the caller has it already."""
+    samples, rows, labels = survey.samples, folds.rows, folds.labels
+    twins = (samples.coords[1:] == samples.coords[:-1]).all(axis=1)  # a survey keeps them adjacent
+    if (twins if labels is None else twins & (labels[1:] != labels[:-1])).any():
+        folds = replace(folds, description=f"{folds.description}; other readings at the same place stay in")
+        feedback.warn(
+            "In cross-validation, a held-out reading is predicted from others at the same place, so the "
+            "scores flatter the map. To judge it between the places, validate with DUPLICATES=mean."
+        )
+    parts: list[tuple[Array, Gaussian]] = []
+    if labels is None:
+        trained = trained or method(samples)
+        shortcut = getattr(trained, "leave_one_out", None)
+        if shortcut is None:
+            labels = np.arange(len(samples))
+        else:
+            parts += _in_batches(np.arange(len(rows)), lambda batch: shortcut(rows[batch]), feedback)
+    if labels is not None:
+        targets, names = Targets(samples.coords[rows], samples.covariates[rows]), np.unique(labels[rows])
+        for index, name in enumerate(names):
+            parts += _predict_batches(
+                method(samples.take(np.flatnonzero(labels != name))),
+                targets,
+                np.flatnonzero(labels[rows] == name),
+                feedback.part(index / len(names), (index + 1) / len(names)),
+            )
+    mean, variance, lagrange = np.empty((3, len(rows)))
+    tallies: dict[str, int] = {}
+    for batch, part in parts:
+        mean[batch], variance[batch], lagrange[batch] = part.mean, part.variance, part.lagrange
+        for warning, count in part.tallies.items():
+            tallies[warning] = tallies.get(warning, 0) + count
+    held_out = Gaussian(mean, variance, lagrange, parts[0][1].degrees_of_freedom, tallies=tallies)
+    return Validation(
+        rows, survey.observed[rows], held_out, samples.errors[rows], survey.transform, folds.description
+    )
+
+
+def _predict_batches(
+    predictor: GaussianPredictor, targets: Targets, positions: Array, feedback: Feedback
+) -> list[tuple[Array, Gaussian]]:
+    return _in_batches(positions, lambda batch: predictor.predict(targets.take(batch)), feedback)
+
+
+def _in_batches(
+    positions: Array, estimate: Callable[[Array], Gaussian], feedback: Feedback
+) -> list[tuple[Array, Gaussian]]:
+    batches = [positions[part] for part in slices(len(positions), 2048)]
+    done = []
+    for part in ordered_map(estimate, batches, feedback):
+        done.append(part)
+        feedback.progress(len(done) / len(batches))
+    return list(zip(batches, done))

@@ -1,0 +1,105 @@
+"""Held-out estimates beside what was observed, and their scores."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ..base.arrays import Array
+from ..base.feedback import Feedback
+from ..data.transforms import Transform
+from ..estimates.back_transform import back_transform
+from ..estimates.predictor import Estimate, Gaussian
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Errors are in the data's unit. `rmsse` is near 1 and `coverage95` near 0.95 for honest variances."""
+
+    rmse: float
+    mae: float
+    mean_error: float
+    rmsse: float
+    coverage95: float
+    crps: float
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Held-out estimates beside what was observed."""
+
+    rows: Array  # of the samples that were scored
+    observed: Array  # in the data's unit
+    held_out: Gaussian  # on the transformed scale
+    errors: Array  # measurement variances, which an observation has and a prediction has not
+    transform: Transform
+    description: str
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return back_transform(self.held_out, self.transform)
+
+    @property
+    def residuals(self) -> Array:
+        return self.observed - self.estimate.mean
+
+    @cached_property
+    def _of_observation(self) -> Gaussian:
+        return replace(self.held_out, variance=self.held_out.variance + self.errors)
+
+    @cached_property
+    def zscores(self) -> Array:
+        """On the transformed scale, where they should be standard normal."""
+        miss = self.transform.forward(self.observed) - self.held_out.mean
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(miss == 0, 0.0, miss / np.sqrt(self._of_observation.variance))
+
+    @cached_property
+    @np.errstate(over="ignore", invalid="ignore")  # a wild model scores infinitely badly
+    def scores(self) -> Scores:
+        reached = np.isfinite(self.held_out.mean)
+        if not reached.any():
+            return Scores(*[np.nan] * 6)
+        residuals, zscores = self.residuals[reached], self.zscores[reached]
+        limit = Gaussian(np.zeros(1), np.ones(1), degrees_of_freedom=self.held_out.degrees_of_freedom)
+        return Scores(
+            float(np.sqrt(np.mean(residuals**2))),
+            float(np.abs(residuals).mean()),
+            float(residuals.mean()),
+            float(np.sqrt(np.mean(zscores**2))),
+            float(np.mean(np.abs(zscores) <= limit.quantile(0.975))),
+            float(self._crps()[reached].mean()),
+        )
+
+    def summary(self) -> str:
+        scores = self.scores
+        return (
+            f"Cross-validation ({self.description}): RMSE {scores.rmse:.5g}, mean error "
+            f"{scores.mean_error:.3g}, 95% coverage {scores.coverage95:.3f}."
+        )
+
+    def log(self, feedback: Feedback) -> None:
+        feedback.info(self.summary())
+        count, coverage = int(np.isfinite(self.held_out.mean).sum()), self.scores.coverage95
+        if coverage < 0.9 - 2 * np.sqrt(0.09 / count):
+            feedback.warn(
+                f"Only {coverage:.0%} of the held-out samples lie within their 95% limits, so the "
+                "uncertainty is too small. Check the model, the outliers and the transform."
+            )
+
+    def _crps(self) -> Array:
+        if self.transform.name == "none":
+            z = self.zscores
+            density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+            spread = np.sqrt(self._of_observation.variance) * (2 * density - 1 / np.sqrt(np.pi))
+            return self.residuals * (2 * special.ndtr(z) - 1) + spread
+        # Twice the mean pinball loss of the quantiles.
+        estimate = back_transform(self._of_observation, replace(self.transform, smoothed=False))
+        levels, total = (np.arange(200) + 0.5) / 200, np.zeros(len(self.observed))
+        for level in levels:
+            miss = self.observed - estimate.quantile(level)
+            total += miss * (level - (miss < 0))
+        return 2 * total / len(levels)

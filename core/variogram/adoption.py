@@ -1,0 +1,39 @@
+"""Brings a variogram file's model and settings into a run."""
+
+from __future__ import annotations
+
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..covariance.model import Variogram, rescale
+from ..data.survey import Survey
+from .file import SavedVariogram
+
+
+def adopt_settings(
+    saved: SavedVariogram, name: str, transform: str, order: int, feedback: Feedback
+) -> tuple[str, int]:
+    """A variogram file brings its transform and trend order along, where the run has the defaults."""
+    if transform not in ("none", saved.transform):
+        raise KrigingError(
+            f"TRANSFORM is {transform}, but '{name}' was fitted with TRANSFORM={saved.transform}, so its "
+            "sill is on another scale. Use the same transform, or fit again."
+        )
+    adopted = saved.transform, order or saved.trend_order
+    if adopted != (transform, order):
+        feedback.info(f"From '{name}': TRANSFORM={adopted[0]}, TREND_ORDER={adopted[1]}.")
+    return adopted
+
+
+def in_unit_of(survey: Survey, saved: SavedVariogram, feedback: Feedback) -> Variogram:
+    """A file's model with its distances in the survey's unit."""
+    frame = survey.frame
+    if saved.unit_in_metres is None or frame.unit_in_metres is None:
+        if saved.unit != frame.unit:
+            feedback.warn(
+                f"The variogram's distances are in {saved.unit} and the samples' in {frame.unit}. "
+                "They were taken to be the same unit."
+            )
+        return saved.model
+    if saved.unit_in_metres != frame.unit_in_metres:
+        feedback.info(f"The variogram's distances were converted from {saved.unit} to {frame.unit}.")
+    return rescale(saved.model, distance=saved.unit_in_metres / frame.unit_in_metres)

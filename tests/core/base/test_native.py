@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from kriging_toolbox.core.base.native import cholesky, product
+
+VIEWS = {
+    "plain": lambda a: a,
+    "fortran": np.asfortranarray,
+    "window": lambda a: np.pad(a, 3)[3:-3, 3:-3],
+    "strided": lambda a: np.repeat(a, 2, axis=1)[:, ::2],
+    "reversed": lambda a: a[::-1].copy()[::-1],
+    "single": lambda a: a.astype(np.float32),
+}
+
+
+@pytest.mark.parametrize("shape", [(40, 30, 50), (1, 200, 150), (200, 1, 150), (200, 150, 1), (0, 3, 4)])
+@pytest.mark.parametrize("view", VIEWS)
+def test_product_equals_numpys_in_any_memory_layout(shape, view):
+    random = np.random.default_rng(0)
+    first, second = (random.integers(-9, 9, size).astype(float) for size in (shape[:2], shape[1:]))
+    for other in VIEWS.values():
+        assert np.array_equal(product(VIEWS[view](first), other(second)), first @ second)
+
+
+def test_cholesky_factorises_or_says_that_it_cannot():
+    root = np.random.default_rng(0).normal(size=(30, 30))
+    matrix = root @ root.T + np.eye(30)
+    assert np.allclose(np.tril(cholesky(matrix.copy())), np.linalg.cholesky(matrix))
+    assert cholesky(-matrix) is None
