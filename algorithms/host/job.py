@@ -16,6 +16,7 @@ from qgis.core import (
 
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
+from ...core.base.number_lists import read_numbers
 from ...core.base.staging import Staging
 from .checks import explain_refusal, is_unset
 from .destinations import file_name, goes_to_file, overwrites
@@ -66,6 +67,10 @@ class Job:
     def text(self, name: str) -> str:
         """A string, a choice, or the name of a field."""
         return str(self.raw(name)) if self.has(name) else ""
+
+    def numbers(self, name: str) -> list[float]:
+        """A typed list, in its own order; empty where it is unset. Each call logs it."""
+        return read_numbers(self.text(name), name, self.feedback) if self.has(name) else []
 
     def flag(self, name: str) -> bool:
         return self.has(name) and self.algorithm.parameterAsBoolean(self.parameters, name, self.context)

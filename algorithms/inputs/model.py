@@ -12,7 +12,7 @@ from ...core.data.survey import Survey
 from ...core.methods.kriging.modelled import Modelled
 from ...core.solvers.search.planning import require_feasible
 from ...core.solvers.search.settings import Search
-from ...core.variogram.adoption import adopt_settings, in_unit_of
+from ...core.variogram.adoption import adopt_settings, in_unit_of, warn_of_differences
 from ...core.variogram.advice import advise
 from ...core.variogram.empirical import Binning
 from ...core.variogram.file import SavedVariogram, read_variogram
@@ -49,17 +49,10 @@ def read_study(job: Job, feedback: Feedback) -> Study:
         )
     transform, order = adopt_settings(saved, path.name, transform, order, feedback)
     study = Study(read_samples(job, feedback, transform=transform), order, saved)
-    for subject, then, now in (
-        ("field", saved.field, study.survey.name),
-        ("trend order", saved.trend_order, study.trend_order),
-        (
-            "covariates",
-            ", ".join(saved.covariate_names) or "none",
-            ", ".join(study.layer.covariates.names) or "none",
-        ),
-    ):
-        if then != now and then != "":
-            feedback.warn(f"'{path.name}' was fitted with the {subject} '{then}', but this run has '{now}'.")
+    field = study.survey.name
+    if saved.field not in ("", field):
+        feedback.warn(f"'{path.name}' was fitted with the field '{saved.field}', but this run has '{field}'.")
+    warn_of_differences(saved, path.name, study.survey, order, feedback)
     return study
 
 

@@ -8,7 +8,7 @@ from typing import Callable, Union
 import numpy as np
 
 from ...core.base.errors import KrigingError
-from ...core.base.feedback import Feedback
+from ...core.base.feedback import Concern, Feedback
 from ...core.data.samples import Samples
 from ...core.data.survey import Survey
 from ...core.data.trend import Trend
@@ -85,7 +85,8 @@ def _method(job: Job, survey: Survey, feedback: Feedback) -> Callable[[Samples],
         return partial(median_polish, feedback=feedback)
     if not order and not survey.samples.covariate_names:
         feedback.warn(
-            "With TREND_ORDER=0 and no covariates the surface is flat. Set TREND_ORDER to 1, 2 or 3."
+            "With TREND_ORDER=0 and no covariates the surface is flat. Set TREND_ORDER to 1, 2 or 3.",
+            Concern.FLAT,
         )
     if job.text("METHOD") == "ols" or survey.is_constant:
         return partial(ordinary_regression, order=order, feedback=feedback)

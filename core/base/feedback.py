@@ -3,9 +3,32 @@
 from __future__ import annotations
 
 import copy
+from enum import Enum, auto
 from typing import Callable
 
 from .errors import Cancelled
+
+
+class Concern(Enum):
+    """The kind of a warning, for logic to go by: a message's text holds the user's own words."""
+
+    OTHER = auto()
+    NO_STRUCTURE = auto()  # nothing is left for a variogram to describe
+    FLAT = auto()
+    OVERSHOOT = auto()
+
+
+class Caveat(str):
+    """A warning's text that carries its kind, for a warning that is counted first and given later."""
+
+    kind = Concern.OTHER
+
+    @classmethod
+    def of(cls, kind: Concern, text: str) -> Caveat:
+        """`text`, marked with its kind."""
+        caveat = cls(text)
+        caveat.kind = kind
+        return caveat
 
 
 class Feedback:
@@ -21,11 +44,16 @@ class Feedback:
     ) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        self._on_info, self._on_warning = on_info, on_warning
-        self._on_progress, self._is_cancelled = on_progress, is_cancelled
-        self._start, self._width = 0.0, 1.0
+        self._concerns: set[Concern] = set()
+        self._on_info = on_info
+        self._on_warning = on_warning
+        self._on_progress = on_progress
+        self._is_cancelled = is_cancelled
+        self._start = 0.0
+        self._width = 1.0
 
     def info(self, text: str) -> None:
+        """A note on what was done, for the log and the report."""
         self.notes.append(text)
         self._on_info(text)
 
@@ -33,12 +61,19 @@ class Feedback:
         """A message that matters during the run only, so the report leaves it out."""
         self._on_info(text)
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, kind: Concern = Concern.OTHER) -> None:
+        """Something that the user should beware of. The same text is said once."""
+        self._concerns.add(kind)
         if text not in self.warnings:
             self.warnings.append(text)
             self._on_warning(text)
 
+    def has_warned(self, *kinds: Concern) -> bool:
+        """Whether a warning of any of these kinds has been given."""
+        return not self._concerns.isdisjoint(kinds)
+
     def check(self) -> None:
+        """Raises `Cancelled` when the user has asked to stop."""
         if self._is_cancelled():
             raise Cancelled
 
@@ -50,7 +85,8 @@ class Feedback:
     def part(self, start: float, stop: float) -> Feedback:
         """The same feedback, for a step that fills `start` to `stop` of this one's progress."""
         part = copy.copy(self)
-        part._start, part._width = self._start + self._width * start, self._width * (stop - start)
+        part._start = self._start + self._width * start
+        part._width = self._width * (stop - start)
         return part
 
     def quiet(self) -> Feedback:

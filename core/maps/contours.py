@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -16,6 +15,7 @@ from ..base.errors import Cancelled, KrigingError
 from ..base.feedback import Feedback
 from ..base.gdal_errors import gdal_errors
 from ..base.limits import MAX_CONTOUR_LEVELS
+from ..base.number_lists import read_numbers
 from ..base.rounding import round_number
 from .area import collect, polygon_parts
 from .rasters import RasterBand
@@ -43,15 +43,9 @@ def round_levels(low: float, high: float, interval: float | None) -> list[float]
     return [float(n * step) for n in range(math.floor(low / interval), math.ceil(high / interval) + 1)]
 
 
-def parse_levels(text: str) -> list[float]:
-    try:
-        levels = sorted({float(word) for word in re.split(r"[\s,;\[\]]+", text) if word})
-    except ValueError:
-        levels = []
-    if not levels or not np.isfinite(levels).all() or (";" in text and "," in text):
-        raise KrigingError(
-            f"LEVELS is '{text[:80]}'; it must list numbers with decimal points, such as 10, 20.5, 50."
-        )
+def parse_levels(text: str, feedback: Feedback) -> list[float]:
+    """The levels that a user has typed, in rising order."""
+    levels = sorted(set(read_numbers(text, "LEVELS", feedback)))
     if len(levels) > MAX_CONTOUR_LEVELS:
         raise KrigingError(
             f"LEVELS lists {len(levels):,} levels; the limit is {MAX_CONTOUR_LEVELS:,}. List fewer."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.feedback import Feedback
+from ..base.feedback import Concern, Feedback
 
 _FLAT_SHARE = 0.02
 
@@ -13,20 +13,21 @@ _FLAT_SHARE = 0.02
 def warn_of_overshoot(name: str, low: float, high: float, observed: Array, feedback: Feedback) -> None:
     least, most = float(np.nanmin(observed)), float(np.nanmax(observed))
     width = most - least + 1e-6 * abs(most)
-    is_said = any("overshoot" in warning for warning in feedback.warnings)
+    is_said = feedback.has_warned(Concern.OVERSHOOT)
     if (low < least - width or high > most + width) and least < most and not is_said:
         feedback.warn(
             f"The predictions of {name} run from {low:.4g} to {high:.4g}, and so overshoot the samples' "
             f"{least:.4g} to {most:.4g} by more than that range. "
             "A trend or a transform does that far from the "
             "samples, and so does a no-data code in a covariate. Crop with CLIP=hull or a MASK, lower "
-            "TREND_ORDER, or check the covariates."
+            "TREND_ORDER, or check the covariates.",
+            Concern.OVERSHOOT,
         )
 
 
 def warn_of_flatness(name: str, deviation: float, observed: Array, feedback: Feedback) -> None:
     """`deviation` is the standard deviation of a map that covers most of the samples' area."""
-    is_said = any("flat" in warning or "no spatial structure" in warning for warning in feedback.warnings)
+    is_said = feedback.has_warned(Concern.FLAT, Concern.NO_STRUCTURE)
     if (
         deviation < _FLAT_SHARE * np.nanstd(observed)
         and np.nanmin(observed) < np.nanmax(observed)
@@ -36,5 +37,6 @@ def warn_of_flatness(name: str, deviation: float, observed: Array, feedback: Fee
             f"The map of {name} is nearly flat: its standard deviation is {deviation:.3g}, and the samples' "
             f"{np.nanstd(observed):.3g}. Either the samples have no pattern, or a setting is on the "
             "wrong scale: "
-            "check the unit of any range, and that any measurement error is on the transformed scale."
+            "check the unit of any range, and that any measurement error is on the transformed scale.",
+            Concern.FLAT,
         )

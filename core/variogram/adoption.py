@@ -24,6 +24,19 @@ def adopt_settings(
     return adopted
 
 
+def warn_of_differences(
+    saved: SavedVariogram, name: str, survey: Survey, order: int, feedback: Feedback
+) -> None:
+    """A model describes what its own trend and covariates left, so it may not suit a run with others."""
+    covariates = ", ".join(survey.samples.covariate_names) or "none"
+    for subject, then, now in (
+        ("trend order", saved.trend_order, order),
+        ("covariates", ", ".join(saved.covariate_names) or "none", covariates),
+    ):
+        if then != now:
+            feedback.warn(f"'{name}' was fitted with the {subject} '{then}', but this run has '{now}'.")
+
+
 def in_unit_of(survey: Survey, saved: SavedVariogram, feedback: Feedback) -> Variogram:
     """A file's model with its distances in the survey's unit."""
     frame = survey.frame

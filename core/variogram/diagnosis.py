@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.feedback import Feedback
+from ..base.feedback import Concern, Feedback
 from ..data.samples import Samples
 from .candidates import Candidate
 from .objectives import PenalisedLikelihood
@@ -75,6 +75,7 @@ def _check_structure(best: Candidate, selector: Selector, feedback: Feedback) ->
         feedback.warn(
             "The fit found no spatial structure: near samples are hardly more alike than distant ones, so a "
             "map shows little but the mean or trend. Look for outliers, try TRANSFORM=log or normalscore, "
-            "or sample more closely."
+            "or sample more closely.",
+            Concern.NO_STRUCTURE,
         )
     return False

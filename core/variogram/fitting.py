@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import subsample
 from ..base.errors import KrigingError
-from ..base.feedback import Feedback
+from ..base.feedback import Concern, Feedback
 from ..covariance.model import Variogram, describe, stretch
 from ..data.clouds import diagonal, search_tree
 from ..data.samples import Samples
@@ -86,7 +86,10 @@ def _fit(
             f"The values span {spread:g}; a fit needs between 1e-60 and 1e60. Change their unit."
         )
     if np.abs(samples.values).max() <= 1e-9 * spread + 1e-14 * size:
-        feedback.warn("The trend explains the values exactly, so no variation is left for a variogram.")
+        feedback.warn(
+            "The trend explains the values exactly, so no variation is left for a variogram.",
+            Concern.NO_STRUCTURE,
+        )
         return VariogramFit(request.model_of(flat_family, float(1e-9 * spread) ** 2, 0.0, length))
     if request.nugget == request.partial_sill == 0 and request.structures != 2 and not samples.errors.all():
         raise KrigingError("NUGGET and PARTIAL_SILL are both 0, but the values vary. Leave one to be fitted.")

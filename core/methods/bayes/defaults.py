@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Array, subsample
 from ...base.errors import KrigingError
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
 from ...covariance.model import effective_range_factor
 from ...data.clouds import diagonal, search_tree
 from ...data.coincidence import label_places
@@ -74,7 +74,7 @@ def _variograms(observations: Observations, family: str, variances: Array, feedb
             continue
         (samples, repeat_variance), quiet = _without_repeats(observations.samples(index)), feedback.quiet()
         model = fit_variogram(samples, request, quiet, trend_order=observations.trend_order).model
-        flat += any("no spatial structure" in text.lower() or "exactly" in text for text in quiet.warnings)
+        flat += quiet.has_warned(Concern.NO_STRUCTURE)
         # A variogram that still rises at the data's edge has a sill that says nothing.
         sill = float(np.clip(model.structures[0].partial_sill, 1e-3 * variance, 3 * variance))
         found.append((repeat_variance or model.nugget, sill, model.effective_range or span))
@@ -82,7 +82,8 @@ def _variograms(observations: Observations, family: str, variances: Array, feedb
     if flat == len(found):
         feedback.warn(
             "The variograms show no spatial structure beyond the trend, so K and phi rest mostly on their "
-            "priors. Compare with SPATIAL=none, or look for outliers."
+            "priors. Compare with SPATIAL=none, or look for outliers.",
+            Concern.NO_STRUCTURE,
         )
     return np.array(found).T
 

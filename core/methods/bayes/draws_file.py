@@ -10,8 +10,8 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.feedback import Feedback
+from ...base.naming import unique_names
 from ...base.threads import slices
-from .observations import distinct_names
 from .posterior import Posterior
 
 
@@ -23,7 +23,7 @@ def write_parameter_draws(posterior: Posterior, path: Path, feedback: Feedback) 
 def write_joint_draws(draws: Iterable[Array], names: Sequence[str], path: Path, feedback: Feedback) -> None:
     # A spreadsheet would run a name that starts so as a formula.
     safe = ["'" + name if name.startswith(("=", "+", "-", "@")) else name for name in names]
-    _write(path, distinct_names(["draw", "target", *safe]), draws, feedback)
+    _write(path, unique_names(["draw", "target", *safe], any_case=False), draws, feedback)
 
 
 def _write(path: Path, header: Sequence[str], tables: Iterable[Array], feedback: Feedback) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +9,7 @@ import numpy as np
 from scipy import linalg
 
 from ...base.arrays import Array
+from ...base.naming import unique_names
 from ...data.coincidence import label_places
 from ...data.frame import Frame
 from ...data.samples import Samples
@@ -95,7 +95,7 @@ class Observations:
         return [
             f"beta[{index},{term}]"
             for index, trend in enumerate(self.trends, 1)
-            for term in distinct_names(trend.names)
+            for term in unique_names(trend.names, any_case=False)
         ]
 
     def has_covariate(self, index: int) -> Array:
@@ -139,12 +139,3 @@ class Observations:
         for index, trend in enumerate(self.trends):
             residuals[np.isfinite(self.values[:, index]), index] = trend.residuals(self.samples(index))
         return residuals
-
-
-def distinct_names(names: Sequence[str]) -> list[str]:
-    """Gives a suffix to a name that is taken, such as a covariate x beside the trend's x."""
-    taken: list[str] = []
-    for name in names:
-        options = (name if n == 1 else f"{name}_{n}" for n in range(1, len(names) + 2))
-        taken.append(next(option for option in options if option not in taken))
-    return taken

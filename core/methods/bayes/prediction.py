@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.feedback import Feedback
+from ...base.feedback import Caveat, Concern, Feedback
 from ...base.limits import require_memory
 from ...base.native import product
 from ...base.threads import checkpoint, ordered_map, slices
@@ -23,9 +23,10 @@ from .observations import Observations
 from .posterior import Posterior
 from .specification import Parameters
 
-_OVERSHOOT = (
+_OVERSHOOT = Caveat.of(
+    Concern.OVERSHOOT,
     "predictions lie beyond the samples' values by more than their whole span. Covariates or a trend are "
-    "extrapolated there, or a smooth model without noise overshoots between close samples."
+    "extrapolated there, or a smooth model without noise overshoots between close samples.",
 )
 
 

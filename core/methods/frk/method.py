@@ -10,7 +10,7 @@ from ...base import blas
 from ...base.arrays import Array
 from ...base.choices import BASIS_COVARIANCES, FINE_SCALES
 from ...base.errors import KrigingError, require_choice
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
 from ...base.limits import MAX_FULL_BASIS_FUNCTIONS, require_memory
 from ...data.samples import Samples
 from ...data.trend import Trend
@@ -186,5 +186,6 @@ def _log(fit: FrkFit, residual_variance: float, feedback: Feedback) -> None:
         feedback.warn(
             f"The fit found almost no spatial structure: it explains {structure / residual_variance:.1%} "
             "of the variance about the trend, so the map is nearly the trend alone. Check for outliers, "
-            "or try a TRANSFORM or more RESOLUTIONS."
+            "or try a TRANSFORM or more RESOLUTIONS.",
+            Concern.NO_STRUCTURE,
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import KrigingError
-from ...base.feedback import Feedback
+from ...base.feedback import Caveat, Concern, Feedback
 from ...covariance.kernel import Kernel
 from ...covariance.model import Variogram
 from ...data.samples import Samples
@@ -22,10 +22,11 @@ from ...solvers.search.planning import choose_finder
 from ...solvers.search.settings import Search
 from .sites import Sites
 
-OVERSHOOT = (
+OVERSHOOT = Caveat.of(
+    Concern.OVERSHOOT,
     "predictions overshoot the samples' range by more than its width. Close samples that differ, under a "
     "smooth model without a nugget, do that, and so does a trend far from the samples. "
-    "Give a NUGGET, choose a rougher MODEL, or use a simpler trend."
+    "Give a NUGGET, choose a rougher MODEL, or use a simpler trend.",
 )
 
 

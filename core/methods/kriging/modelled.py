@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import subsample
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
 from ...covariance.model import describe
 from ...data.clouds import search_tree
 from ...data.samples import Samples
@@ -110,7 +110,8 @@ class Modelled:
                 feedback.warn(
                     f"The model's effective range is {reach:.4g} {unit}, but the samples lie about "
                     f"{spacing:.4g} "
-                    f"{unit} apart, so the map is flat between them. Check the unit of RANGE."
+                    f"{unit} apart, so the map is flat between them. Check the unit of RANGE.",
+                    Concern.FLAT,
                 )
 
     def quick_validation(self, kriging: GaussianPredictor, feedback: Feedback) -> Validation | None:

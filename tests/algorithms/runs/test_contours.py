@@ -57,6 +57,8 @@ def test_levels_are_round_or_as_listed(toolbox):
     lines, bands = trace(toolbox, X, LEVELS="25, 7.25 99")
     assert sorted(column(lines, "level")) == [7.25, 25]
     assert sorted(zip(column(bands, "lower"), column(bands, "upper"))) == [(0.5, 7.25), (7.25, 25), (25, 99)]
+    lines, _ = trace(toolbox, X, LEVELS="10,5 11,5")
+    assert set(column(lines, "level")) == {10.5, 11.5}
     _, bands = trace(toolbox, X, LEVELS="100")
     assert "No level lies between" in toolbox.warnings
     assert_covering(bands, X)
@@ -67,7 +69,7 @@ def test_levels_are_round_or_as_listed(toolbox):
     [
         (X, {"CONTOUR_INTERVAL": 0.001}, "39,000 levels.*Try 5"),
         (X, {"CONTOUR_INTERVAL": 0}, "must be above 0"),
-        (X, {"LEVELS": "1,5; 2,5"}, "decimal points"),
+        (X, {"LEVELS": "1,000, 2,000"}, "decimal points"),
         (X, {"BAND": 2}, "has bands 1 to 1"),
         (X * np.nan, {}, "no cell with a value"),
     ],
