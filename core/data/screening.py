@@ -6,7 +6,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, lower_quantile
 from ..base.feedback import Feedback
 
 _NO_DATA_CODES = (-99, -99.9, -999, -999.9, -999.25, -9999, -99999, -999999, -32767, -32768, 999, 9999, 99999)
@@ -30,7 +30,7 @@ def screen_values(
     if len(modelled) >= 8:
         distance = np.abs(modelled - np.median(modelled))
         worst = int(distance.argmax())
-        bulk = np.quantile(distance, 0.98, method="lower")
+        bulk = lower_quantile(distance, 0.98)
         if distance[worst] > 6 * bulk > 0 and distance[worst] ** 2 > 0.1 * (distance**2).sum():
             feedback.warn(
                 f"The value {observed[worst]:.6g} at {describe(worst)} is an outlier that dominates the "
@@ -41,7 +41,7 @@ def screen_values(
 def screen_places(coords: Array, describe: Callable[[int], str], feedback: Feedback) -> None:
     """A few samples far from all others are mostly mistyped, or blank coordinates read as 0."""
     distance = np.linalg.norm(coords - np.median(coords, axis=0), axis=1)
-    bulk = np.quantile(distance, 0.95, method="lower")
+    bulk = lower_quantile(distance, 0.95)
     if len(coords) >= 8 and (stray := distance > 20 * bulk).any() and bulk > 0:
         feedback.warn(
             f"{stray.sum():,} of the samples lie far from all others, the farthest at "

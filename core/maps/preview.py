@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
+from scipy.spatial import ConvexHull
 
 from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
@@ -57,6 +57,6 @@ def preview_map(
 def _near_hull(xy: Array, samples: Array, margin: float) -> Array:
     try:
         sides = ConvexHull(samples - samples[0]).equations
-    except QhullError:  # the samples lie on one line
+    except RuntimeError:  # the samples lie on one line; scipy 1.5 does not export QhullError
         return np.ones(len(xy), bool)
     return ((xy - samples[0]) @ sides[:, :2].T + sides[:, 2] <= margin).all(axis=1)

@@ -144,7 +144,8 @@ class LocalSystem:
             terms = 0 if trend is None else 1
             return np.ones((groups, terms, size)), np.ones((groups, terms, sharing))
         coords, powers = self.samples.coords[sets], polynomial_powers(trend.order)
-        centre = np.mean(coords, axis=1, where=~absent[:, :, None])
+        present = ~absent[:, :, None]
+        centre = (coords * present).sum(axis=1) / present.sum(axis=1)
         offsets = plane_offsets(coords, centre)
         reach = np.abs(offsets).max(axis=(1, 2), keepdims=True)
         reach[reach <= self.kernel.tolerance] = np.inf

@@ -44,8 +44,8 @@ class Density:
 class Chain:
     """Has its own random numbers, so its draws do not depend on the threads."""
 
-    def __init__(self, density: Density, state: State, random: np.random.Generator) -> None:
-        self._density, self._state, self._random = density, state, random
+    def __init__(self, density: Density, state: State, generator: np.random.Generator) -> None:
+        self._density, self._state, self._generator = density, state, generator
         self._length, self._fresh_rate = 0.5, 0.2
 
     def walk(self, proposal: Proposal, count: int, *, adapt: bool) -> tuple[Array, Array]:
@@ -58,18 +58,18 @@ class Chain:
             if self._state is not before:
                 packed = self._state.parameters.pack()
             regression = self._state.regression
-            beta = regression.coefficients(self._random.standard_normal(len(regression.root) - 1))
+            beta = regression.coefficients(self._generator.standard_normal(len(regression.root) - 1))
             points.append(self._state.point)
             draws.append(np.concatenate([beta, packed, [regression.deviance(beta)]]))
         return np.array(points), np.array(draws)
 
     def _move(self, proposal: Proposal, excess: float, adapt: bool) -> float:
         """One Metropolis-Hastings step. `excess` is the log of posterior over proposal at the state."""
-        random = self._random
-        is_fresh = random.random() < min(max(2.5 * self._fresh_rate, 0.1), 0.7)
+        generator = self._generator
+        is_fresh = generator.random() < min(max(2.5 * self._fresh_rate, 0.1), 0.7)
         # An occasional short step frees a chain from a corner that the mixture does not know.
-        length = self._length * (0.3 if random.random() < 0.3 else 1.0)
-        point = proposal.draw(random) if is_fresh else proposal.step(self._state.point, length, random)
+        length = self._length * (0.3 if generator.random() < 0.3 else 1.0)
+        point = proposal.draw(generator) if is_fresh else proposal.step(self._state.point, length, generator)
         state = self._density.at(point)
         new_excess = state.log_density - proposal.log_density(point) if state else -math.inf
         chance = math.exp(min(new_excess - excess, 0.0))
@@ -77,7 +77,7 @@ class Chain:
             self._fresh_rate += 0.03 * (chance - self._fresh_rate)
         elif adapt and length == self._length:
             self._length = min(max(self._length * math.exp(0.1 * (chance - 0.35)), 0.01), 0.95)
-        if random.random() < chance and state:
+        if generator.random() < chance and state:
             self._state = state
             return new_excess
         return excess

@@ -44,12 +44,13 @@ def first_proposal(density: Density, starts: Sequence[Array], feedback: Feedback
     )
 
 
-def dispersed_start(density: Density, proposal: Proposal, index: int, random: np.random.Generator) -> State:
+def dispersed_start(
+    density: Density, proposal: Proposal, index: int, generator: np.random.Generator
+) -> State:
     """About twice as far out as the posterior reaches, with the modes taken in turn."""
     mode = index % len(proposal.weights)
-    offset = (
-        2 * np.linalg.cholesky(proposal.covariances[mode]) @ random.standard_normal(proposal.centres.shape[1])
-    )
+    normals = generator.standard_normal(proposal.centres.shape[1])
+    offset = 2 * np.linalg.cholesky(proposal.covariances[mode]) @ normals
     while (state := density.at(proposal.centres[mode] + offset)) is None:
         offset /= 2  # ends at the mode, which has a density
     return state

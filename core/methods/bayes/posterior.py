@@ -80,17 +80,19 @@ def covariance_quantities(structure: Specification, values: Array, responses: in
 
 def prior_quantities(posterior: Posterior, count: int = 20_000) -> dict[str, Array]:
     """Independent draws from the priors, by name; a flat β has none."""
-    random, priors, observations = np.random.default_rng(0), posterior.priors, posterior.observations
+    generator = np.random.default_rng(0)
+    priors = posterior.priors
+    observations = posterior.observations
     columns: list[Array] = []
     for prior in (priors.K, priors.Psi, priors.phi, priors.nu):
         if isinstance(prior, InverseWishart):
-            matrices = prior.sample(random, count)
+            matrices = prior.sample(generator, count)
             columns += [matrices[:, row, column] for row, column in free_entries("full", len(prior.scale))]
         else:
-            columns += [each.sample(random, count) for each in prior or ()]
+            columns += [each.sample(generator, count) for each in prior or ()]
     found = covariance_quantities(posterior.structure, np.column_stack(columns), observations.responses)
     if priors.beta:
-        found.update(zip(observations.coefficient_names, priors.beta.sample(random, count).T))
+        found.update(zip(observations.coefficient_names, priors.beta.sample(generator, count).T))
     return found
 
 

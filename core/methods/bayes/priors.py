@@ -24,8 +24,8 @@ class InverseGamma:
         """Of the variance's logarithm."""
         return -self.shape * math.log(variance / self.scale) - self.scale / variance
 
-    def sample(self, random: np.random.Generator, count: int) -> Array:
-        return self.scale / np.maximum(random.gamma(self.shape, size=count), 1e-100)
+    def sample(self, generator: np.random.Generator, count: int) -> Array:
+        return self.scale / np.maximum(generator.gamma(self.shape, size=count), 1e-100)
 
     def __str__(self) -> str:
         return f"inverse-gamma, shape {self.shape:.4g}, scale {self.scale:.4g}"
@@ -45,8 +45,8 @@ class HalfCauchy:
         """Of the variance's logarithm."""
         return 0.5 * math.log(variance / self.typical) - math.log1p(variance / self.typical)
 
-    def sample(self, random: np.random.Generator, count: int) -> Array:
-        return (self.scale * random.standard_cauchy(count)) ** 2
+    def sample(self, generator: np.random.Generator, count: int) -> Array:
+        return (self.scale * generator.standard_cauchy(count)) ** 2
 
     def __str__(self) -> str:
         return f"half-Cauchy on the standard deviation, scale {self.scale:.4g}"
@@ -61,11 +61,11 @@ class InverseWishart:
         shape = (self.df - len(self.scale) + 1) / 2
         return tuple(InverseGamma(shape, float(entry) / 2) for entry in self.scale.diagonal())
 
-    def sample(self, random: np.random.Generator, count: int) -> Array:
+    def sample(self, generator: np.random.Generator, count: int) -> Array:
         """By Bartlett's decomposition, which unlike scipy's sampler bears a `df` near its bound."""
         size = len(self.scale)
-        root, steps = np.triu(random.normal(size=(count, size, size)), 1), np.arange(size)
-        squares = random.chisquare(self.df - steps[::-1], (count, size))
+        root, steps = np.triu(generator.normal(size=(count, size, size)), 1), np.arange(size)
+        squares = generator.chisquare(self.df - steps[::-1], (count, size))
         root[:, steps, steps] = np.sqrt(np.maximum(squares, 1e-12))
         factor = np.linalg.cholesky(self.scale) @ np.linalg.inv(root).transpose(0, 2, 1)
         return factor @ factor.transpose(0, 2, 1)
@@ -80,8 +80,8 @@ class Uniform:
     low: float
     high: float
 
-    def sample(self, random: np.random.Generator, count: int) -> Array:
-        return random.uniform(self.low, self.high, count)
+    def sample(self, generator: np.random.Generator, count: int) -> Array:
+        return generator.uniform(self.low, self.high, count)
 
     def __str__(self) -> str:
         return f"uniform from {self.low:.4g} to {self.high:.4g}"
@@ -94,8 +94,9 @@ class Normal:
     mean: Array
     covariance: Array
 
-    def sample(self, random: np.random.Generator, count: int) -> Array:
-        return self.mean + random.normal(size=(count, len(self.mean))) @ np.linalg.cholesky(self.covariance).T
+    def sample(self, generator: np.random.Generator, count: int) -> Array:
+        normals = generator.normal(size=(count, len(self.mean)))
+        return self.mean + normals @ np.linalg.cholesky(self.covariance).T
 
     def __str__(self) -> str:
         mean, variance = (

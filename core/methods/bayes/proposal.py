@@ -35,17 +35,19 @@ class Proposal:
     def log_density(self, point: Array) -> float:
         return float(np.logaddexp.reduce(self.terms(point[None])[0][:, 0]))
 
-    def draw(self, random: np.random.Generator) -> Array:
-        component = _choose(self.weights, random)
-        width = math.sqrt(_FREEDOM / random.chisquare(_FREEDOM))
-        return self.centres[component] + width * self._roots[component] @ random.standard_normal(self._size)
+    def draw(self, generator: np.random.Generator) -> Array:
+        component = _choose(self.weights, generator)
+        width = math.sqrt(_FREEDOM / generator.chisquare(_FREEDOM))
+        normals = generator.standard_normal(self._size)
+        return self.centres[component] + width * self._roots[component] @ normals
 
-    def step(self, point: Array, length: float, random: np.random.Generator) -> Array:
+    def step(self, point: Array, length: float, generator: np.random.Generator) -> Array:
         """`length` runs from 0, which stays, to 1, which forgets all but the component and its width."""
         densities, squares = self.terms(point[None])
-        component = _choose(np.exp(densities[:, 0] - densities.max()), random)
-        width = math.sqrt((_FREEDOM + squares[component, 0]) / random.chisquare(_FREEDOM + self._size))
-        centre, shock = self.centres[component], self._roots[component] @ random.standard_normal(self._size)
+        component = _choose(np.exp(densities[:, 0] - densities.max()), generator)
+        width = math.sqrt((_FREEDOM + squares[component, 0]) / generator.chisquare(_FREEDOM + self._size))
+        centre = self.centres[component]
+        shock = self._roots[component] @ generator.standard_normal(self._size)
         return centre + math.sqrt(1 - length**2) * (point - centre) + length * width * shock
 
     def refitted(self, points: Array, effective: float) -> Proposal:
@@ -77,9 +79,9 @@ class Proposal:
         )
 
 
-def _choose(weights: Array, random: np.random.Generator) -> int:
+def _choose(weights: Array, generator: np.random.Generator) -> int:
     ladder = weights.cumsum()
-    return int(ladder.searchsorted(random.random() * ladder[-1]))
+    return int(ladder.searchsorted(generator.random() * ladder[-1]))
 
 
 def _clusters(scores: Array, count: int) -> Array:

@@ -55,8 +55,8 @@ class Sampler:
         self._proposal = first_proposal(density, starts, feedback.part(0.0, 0.08))
 
         def launch(index: int) -> Chain:
-            random = np.random.default_rng([sampling.seed, index])
-            return Chain(density, dispersed_start(density, self._proposal, index, random), random)
+            generator = np.random.default_rng([sampling.seed, index])
+            return Chain(density, dispersed_start(density, self._proposal, index, generator), generator)
 
         self._chains = list(ordered_map(launch, range(sampling.chains), feedback))
         self.burn_in = 0

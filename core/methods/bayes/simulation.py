@@ -64,16 +64,16 @@ def _simulate(
     groups = min(count, max(_MOST_PARAMETER_DRAWS, count * len(design) // 1_000_000))
 
     def simulate(group: int) -> Array:
-        random, share = np.random.default_rng([seed, group]), len(range(group, count, groups))
-        parameters = posterior.parameters(pooled[int((group + random.random()) * len(pooled) / groups)])
-        betas = (
-            likelihood.solve(parameters)[1].coefficients(random.standard_normal((share, design.shape[1]))).T
-        )
+        generator = np.random.default_rng([seed, group])
+        share = len(range(group, count, groups))
+        parameters = posterior.parameters(pooled[int((group + generator.random()) * len(pooled) / groups)])
+        normals = generator.standard_normal((share, design.shape[1]))
+        betas = likelihood.solve(parameters)[1].coefficients(normals).T
         # Without noise, a target on a sample or on another target would make the matrix singular.
         noise = parameters.noise + 1e-10 * np.diag(parameters.spatial.diagonal())
         factor = require_factor(factoriser.factor(replace(parameters, noise=noise)))
         residuals: Array = columns[:, -1:] - columns[:, :-1] @ betas
-        values = design @ betas + factor.extend(residuals, random.standard_normal((len(design), share)))
+        values = design @ betas + factor.extend(residuals, generator.standard_normal((len(design), share)))
         return (
             np.where(observations.is_constant, 0.0, values.T.reshape(share, -1, size)) + observations.levels
         )

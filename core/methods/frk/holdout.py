@@ -29,18 +29,19 @@ _PATCHES_ACROSS = 25
 
 def hold_out(survey: Survey, fit: FrkFit, feedback: Feedback) -> list[Validation]:
     """Scattered places, which judge the map near samples, then patches, which judge it in gaps."""
-    coords, random = survey.samples.coords, np.random.default_rng(0)
+    coords = survey.samples.coords
+    generator = np.random.default_rng(0)
     order, starts = group_by_place(coords)
     sizes = np.diff(starts, append=len(order))
     # Readings at one place leave together, and one of them is scored.
-    place, scored = np.empty(len(order), int), np.sort(order[starts + random.integers(sizes)])
+    place, scored = np.empty(len(order), int), np.sort(order[starts + generator.integers(sizes)])
     place[order] = np.repeat(np.arange(len(starts)), sizes)
     patches = FineCells.over(coords, round_number(diagonal(coords) / _PATCHES_ACROSS))
     patch = np.unique(patches.keys(coords), return_inverse=True)[1]
     kinds = {"scattered places": place, f"patches {patches.size:,.10g} {survey.frame.unit_label} wide": patch}
     validations = []
     for index, (kind, group) in enumerate(kinds.items()):
-        labels = (random.permutation(group.max() + 1) % _FOLDS)[group]
+        labels = (generator.permutation(group.max() + 1) % _FOLDS)[group]
         try:
             validations.append(
                 _validate(survey, fit, labels, scored, kind, feedback.part(index / 2, (index + 1) / 2))
