@@ -5,7 +5,10 @@ from scipy.spatial.distance import cdist
 
 from kriging_toolbox.core.covariance.model import Structure, Variogram, stretch
 from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.space import PLANE, Globe
 from kriging_toolbox.core.data.trend import Trend
+
+GLOBE = Globe(radius=100.0)
 
 
 def model_of(family, nugget=0.1, reach=40.0, **anisotropy):
@@ -15,10 +18,10 @@ def model_of(family, nugget=0.1, reach=40.0, **anisotropy):
     return Variogram(nugget, (Structure(family, 1.0, reach, shape),), **anisotropy)
 
 
-def wavy(coords, noise=0.2):
+def wavy(coords, noise=0.2, space=PLANE):
     """Samples of a smooth surface with some noise."""
     surface = np.sin(coords[:, 0] / 9) + np.cos(coords[:, 1] / 14)
-    return Samples.plain(coords, surface + np.random.default_rng(1).normal(0, noise, len(coords)))
+    return Samples.plain(coords, surface + np.random.default_rng(1).normal(0, noise, len(coords)), space)
 
 
 def lattice(side, width=100.0):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
-from ...core.data.clouds import diagonal
+from ...core.data.distances import diagonal
 from ...core.data.frame import Frame
 from ...core.estimates.predictor import Targets
 from ...core.maps.cluster import require_cluster

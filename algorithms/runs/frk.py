@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.base.feedback import Feedback
-from ...core.data.clouds import diagonal
+from ...core.data.distances import diagonal
 from ...core.data.survey import Survey
 from ...core.estimates.back_transform import InDataUnit
 from ...core.estimates.layers import Layers
@@ -72,7 +72,8 @@ def _basis(job: Job, survey: Survey, layout: BasisLayout, settings: FrkSettings,
     else:
         if survey.is_constant:  # a batch must go on, however few the samples
             layout = replace(layout, min_support=min(layout.min_support, 1))
-        basis = lay_out(survey.samples.coords, layout, feedback, settings.most_functions(len(survey.samples)))
+        most = settings.most_functions(len(survey.samples))
+        basis = lay_out(survey.samples.coords, layout, feedback, most, survey.samples.space)
     log_levels(basis, survey.frame.unit_label, feedback)
     return basis
 

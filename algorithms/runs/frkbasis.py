@@ -21,6 +21,6 @@ def run(job: Job) -> None:
     points = read_points(job, "INPUT", [], feedback.part(0, 0.6))
     xy = points.xy[usable_rows({"no geometry": np.isfinite(points.xy).all(axis=1)}, feedback)]
     frame = Frame.around(xy, points.crs, feedback)
-    basis = lay_out(frame.to_metric(xy), layout, feedback)
+    basis = lay_out(frame.to_metric(xy), layout, feedback, space=frame.space)
     log_levels(basis, frame.unit_label, feedback)
     write_basis(job, "OUTPUT", basis, frame, xy)

@@ -9,8 +9,10 @@ from scipy.spatial.distance import cdist
 
 from ..base.arrays import Array
 from ..base.threads import slices
-from ..data.clouds import coincidence_distance, diagonal, distances_within
+from ..data.coincidence import coincidence_distance
+from ..data.distances import diagonal, distances_within
 from ..data.samples import Samples
+from ..data.space import Space
 from ..estimates.predictor import Targets
 from .model import Variogram, covariance, covariance_offset, rescale, stretch
 
@@ -41,9 +43,12 @@ class Kernel:
     scale: float  # the sill, or what stands in for it
     origin: Array
     tolerance: float  # places closer than this share their nugget
+    space: Space
 
     @classmethod
     def of(cls, samples: Samples, model: Variogram) -> Kernel:
+        if model.ratio != 1:
+            samples.space.require_directions("RATIO", model.ratio)
         origin = samples.coords.mean(axis=0)
         scale = model.sill
         if scale is None:
@@ -51,7 +56,7 @@ class Kernel:
         scale = scale or float(samples.errors.max())
         # Without any variance, every weighting is as good as another.
         unit = rescale(model, variance=1 / scale) if scale else replace(model, nugget=1.0)
-        return cls(unit, scale, origin, coincidence_distance(samples.coords))
+        return cls(unit, scale, origin, coincidence_distance(samples.coords), samples.space)
 
     def place(self, coords: Array) -> Array:
         """Coordinates in which the model is isotropic. The other methods take these."""

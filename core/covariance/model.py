@@ -140,17 +140,13 @@ def covariance_offset(model: Variogram, span: float) -> float:
 
 
 def stretch(model: Variogram, coords: Array) -> Array:
-    """Coordinates (..., d) in which the model is the same in every direction."""
+    """Coordinates (..., d) in which the model is the same in every direction. Only the first two change."""
     if model.ratio == 1:
         return coords
-    if coords.shape[-1] == 3:
-        raise KrigingError(
-            f"RATIO is {model.ratio:g}, but data that span more than about 2,000 km are modelled on the "
-            "globe, which has no fixed directions. Leave RATIO unset, or reproject the layer to a plane."
-        )
     sine, cosine = math.sin(math.radians(model.azimuth)), math.cos(math.radians(model.azimuth))
     x, y = coords[..., 0], coords[..., 1]
-    return np.stack([x * sine + y * cosine, (x * cosine - y * sine) / model.ratio], axis=-1)
+    further = np.moveaxis(coords[..., 2:], -1, 0)
+    return np.stack([x * sine + y * cosine, (x * cosine - y * sine) / model.ratio, *further], axis=-1)
 
 
 def stretch_along(model: Variogram, azimuth: Array | float | None) -> Array | float:

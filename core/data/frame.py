@@ -9,8 +9,9 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
-from .clouds import diagonal
+from .distances import diagonal
 from .projection import facts, reproject, run_pipeline
+from .space import PLANE, Globe, Space
 
 _LOCAL_RADIUS = 1_100_000  # metres; so far out, the projection bends distances by 0.4%
 
@@ -79,6 +80,16 @@ class Frame:
     def radius(self) -> float:
         major, minor = facts(self.crs).semi_axes
         return (2 * major + minor) / 3
+
+    @property
+    def space(self) -> Space:
+        """The space of the points that `to_metric` gives."""
+        return Globe(radius=self.radius) if self.kind == "globe" else PLANE
+
+    @property
+    def rounding(self) -> float:
+        """How far apart `to_metric` may put two spellings of one place."""
+        return 0.0 if self.kind == "planar" else 2e-15 * self.radius
 
     def to_metric(self, xy: Array, crs: str = "") -> Array:
         """From `crs`, or from the frame's own. Points that have no place come back not finite."""

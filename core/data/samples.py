@@ -6,21 +6,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, subsample
 from ..base.errors import KrigingError
+from .coincidence import first_at_each_place
+from .space import PLANE, Space
 
 
 @dataclass(frozen=True)
 class Samples:
-    coords: Array  # (n, d), in the metric frame
+    coords: Array  # (n, d), points of `space`
     values: Array  # (n,), after the transform
     covariates: Array  # (n, p)
     errors: Array  # (n,), the variance of each measurement
     covariate_names: tuple[str, ...] = ()
+    space: Space = PLANE
+
+    def __post_init__(self) -> None:
+        if self.coords.shape[1:] != (self.space.dimensions,):
+            raise ValueError(f"Coordinates of shape {self.coords.shape} are no points of {self.space}.")
 
     @classmethod
-    def plain(cls, coords: Array, values: Array) -> Samples:
-        return cls(coords, values, np.empty((len(values), 0)), np.zeros(len(values)))
+    def plain(cls, coords: Array, values: Array, space: Space = PLANE) -> Samples:
+        """Samples without covariates or errors."""
+        return cls(coords, values, np.empty((len(values), 0)), np.zeros(len(values)), space=space)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -40,3 +48,9 @@ class Samples:
                 f"{purpose} needs at least {needed} samples at distinct places; "
                 f"usable here: {len(self)}. {cure}"
             )
+
+    def require_places(self, needed: int, purpose: str, cure: str) -> None:
+        """Like `require`, but readings at one place count once."""
+        # A few rows usually settle it; only repeated readings cost a pass over all.
+        if len(first_at_each_place(self.coords[subsample(len(self), 10 * needed)])) < needed:
+            self.take(first_at_each_place(self.coords)).require(needed, purpose, cure)

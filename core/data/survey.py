@@ -76,8 +76,12 @@ def prepare(
     duplicates: str = "mean",
     transform: str | Transform = "none",
     models_noise: bool = False,
+    frame: Frame | None = None,
 ) -> Survey:
-    """`models_noise` is for methods that estimate a measurement error, and so can always keep duplicates."""
+    """Clean samples in `frame`, or in one that suits the rows.
+
+    `models_noise` is for methods that estimate a measurement error, and so can always keep duplicates.
+    """
     require_choice("DUPLICATES", duplicates, DUPLICATES)
     count = len(rows.values)
     covariates = np.empty((count, 0)) if rows.covariates is None else rows.covariates
@@ -93,16 +97,16 @@ def prepare(
     name = transform if isinstance(transform, str) else transform.name
     check_domain(name, rows.values[kept], lambda index: rows.describe(kept[index]))
 
-    frame = Frame.around(rows.xy[kept], rows.crs, feedback)
+    frame = frame or Frame.around(rows.xy[kept], rows.crs, feedback)
     samples = Samples(
         frame.to_metric(rows.xy[kept]),
         rows.values[kept],
         covariates[kept],
         errors[kept],
         rows.covariate_names,
+        frame.space,
     )
-    floor = 2e-15 * frame.radius if frame.kind != "planar" else 0.0
-    place = abandonable(feedback, label_places, samples.coords, floor)
+    place = abandonable(feedback, label_places, samples.coords, frame.rounding)
     samples, first, sample_of_kept = _merge(samples, place, duplicates, models_noise, feedback)
     sample_of_row = np.full(count, -1)
     sample_of_row[kept] = sample_of_kept

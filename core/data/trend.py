@@ -1,4 +1,4 @@
-"""The drift: a polynomial in the coordinates, plus covariates."""
+"""The drift: a polynomial in the map's own coordinates, plus covariates."""
 
 from __future__ import annotations
 
@@ -11,16 +11,10 @@ import numpy as np
 from ..base.arrays import Array, subsample
 from ..base.errors import KrigingError
 from .samples import Samples
+from .space import Powers, Space
 
 
-def polynomial_powers(order: int, *, whole_globe: bool = False) -> tuple[tuple[int, ...], ...]:
-    """Exponents of each term, by degree. On a sphere z² follows from x and y, so it is left out."""
-    ranges = [range(order + 1)] * 2 + ([range(2)] if whole_globe else [])
-    powers = [power for power in product(*ranges) if sum(power) <= order]
-    return tuple(sorted(powers, key=lambda power: (sum(power), [-exponent for exponent in power])))
-
-
-def monomials(coords: Array, powers: tuple[tuple[int, ...], ...]) -> Array:
+def monomials(coords: Array, powers: Powers) -> Array:
     """Terms (..., len(powers)) at `coords` (..., d)."""
     terms = np.ones((len(powers), *coords.shape[:-1]))
     for term, power in zip(terms, powers):
@@ -34,8 +28,9 @@ def monomials(coords: Array, powers: tuple[tuple[int, ...], ...]) -> Array:
 class Trend:
     """Its columns are centred and scaled, so that far-off coordinates lose no digits."""
 
+    space: Space
     order: int
-    powers: tuple[tuple[int, ...], ...]
+    powers: Powers
     centre: Array
     scale: Array
     covariate_names: tuple[str, ...]
@@ -47,16 +42,17 @@ class Trend:
         """The trend for these samples; refuses terms that they cannot tell apart."""
         if order not in (0, 1, 2, 3):
             raise KrigingError(f"TREND_ORDER is {order}; it must be 0, 1, 2 or 3.")
-        coords, covariates = samples.coords, samples.covariates
-        # The globe is turned so that z points at the data; within a cap, x and y are a map of it.
-        whole_globe = coords.shape[1] == 3 and coords[:, 2].min() < 0.2 * np.linalg.norm(coords[0])
+        space = samples.space
+        coords = space.chart(samples.coords)
         extent = np.ptp(coords, axis=0)
         # A width of mere rounding errors must not be stretched into a real one.
         scale = np.where(extent > 1e-7 * extent.max(), extent, extent.max() or 1.0) / 2
-        level, spread = covariates.mean(axis=0), covariates.std(axis=0)
+        level = samples.covariates.mean(axis=0)
+        spread = samples.covariates.std(axis=0)
         trend = cls(
+            space,
             order,
-            polynomial_powers(order, whole_globe=bool(whole_globe)),
+            space.trend_powers(order, samples.coords),
             coords.mean(axis=0),
             scale,
             samples.covariate_names,
@@ -77,8 +73,9 @@ class Trend:
 
     @property
     def names(self) -> tuple[str, ...]:
+        axes = self.space.trend_axes
         polynomial = [
-            "*".join(axis + (f"^{n}" if n > 1 else "") for axis, n in zip("xyz", power) if n) or "intercept"
+            "*".join(axis + (f"^{n}" if n > 1 else "") for axis, n in zip(axes, power) if n) or "intercept"
             for power in self.powers
         ]
         return (*polynomial, *self.covariate_names)
@@ -87,13 +84,13 @@ class Trend:
         """The drift columns (n, size)."""
         if self.size == 1:
             return np.ones((len(coords), 1))
-        polynomial = monomials((coords - self.centre) / self.scale, self.powers)
+        polynomial = monomials((self.space.chart(coords) - self.centre) / self.scale, self.powers)
         return np.hstack([polynomial, (covariates - self.covariate_centre) / self.covariate_scale])
 
     def residuals(self, samples: Samples) -> Array:
         """What ordinary least squares leaves."""
-        design, values = self.design(samples.coords, samples.covariates), samples.values
-        values = values - values.mean()
+        design = self.design(samples.coords, samples.covariates)
+        values = samples.values - samples.values.mean()
         return values if self.size == 1 else values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
 
     def unscaling(self) -> Array:

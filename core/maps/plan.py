@@ -9,9 +9,9 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
-from ..data.clouds import search_tree
 from ..data.frame import Frame, unwrap_longitudes
 from ..data.projection import facts, reproject
+from ..data.trees import search_tree
 from .area import Polygons, box_of, hull_of, intersection, merge_mask, rectangle, rings_of
 from .covariates import Covariates
 from .grid import Box, Grid

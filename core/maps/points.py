@@ -12,7 +12,7 @@ from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
 from ..base.threads import abandonable, slices
-from ..data.clouds import compact_order
+from ..data.trees import compact_order
 from ..estimates.layers import Layers
 from ..estimates.predictor import Predictor, Targets
 from .cluster import run_tasks

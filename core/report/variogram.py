@@ -136,7 +136,7 @@ def add_variogram_section(
         caption += " The model is fitted to the samples themselves, so it need not pass through the bins."
     page.chart(variogram_chart(empirical, fit, survey.label, unit), caption)
     _add_model_tables(page, fit, unit)
-    if samples.coords.shape[1] == 2 and len(empirical.lag) and not survey.is_constant:
+    if samples.space.is_plane and len(empirical.lag) and not survey.is_constant:
         residuals = Trend.of(samples, trend_order).residuals(samples)
         binning = replace(
             empirical.binning, lags=int(np.clip(np.sqrt(len(samples)) / 1.5, 4, 15)), position="mean"

@@ -15,7 +15,7 @@ from ..base.limits import require_memory
 from ..base.native import product
 from ..base.threads import checkpoint, slices
 from ..covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel, floor_warning, support
-from ..data.clouds import diagonal
+from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.trend import Trend
 from ..estimates.predictor import Gaussian, Targets

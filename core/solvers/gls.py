@@ -11,8 +11,9 @@ from ..base.feedback import Feedback
 from ..base.threads import ordered_map, slices
 from ..covariance.kernel import FLOORS, Kernel
 from ..covariance.model import Variogram
-from ..data.clouds import break_ties, diagonal, earlier_neighbours
+from ..data.distances import diagonal
 from ..data.samples import Samples
+from ..data.trees import break_ties, earlier_neighbours
 from ..data.trend import Trend
 from .batched import pair_covariances, whiten
 from .global_system import GlobalSystem

@@ -12,9 +12,10 @@ from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
 from ..base.threads import checkpoint, ordered_map, slices
 from ..covariance.kernel import FLOORS, Kernel, floor_warning, support
-from ..data.clouds import distances_between, plane_offsets
+from ..data.distances import distances_between
 from ..data.samples import Samples
-from ..data.trend import Trend, monomials, polynomial_powers
+from ..data.space import polynomial_powers
+from ..data.trend import Trend, monomials
 from ..estimates.predictor import Gaussian, Targets
 from .batched import orthonormalise, pair_covariances, whiten
 from .search.neighbours import Finder, Groups
@@ -143,14 +144,16 @@ class LocalSystem:
         if trend is None or trend.size == 1:
             terms = 0 if trend is None else 1
             return np.ones((groups, terms, size)), np.ones((groups, terms, sharing))
-        coords, powers = self.samples.coords[sets], polynomial_powers(trend.order)
+        space = self.samples.space
+        coords = self.samples.coords[sets]
         present = ~absent[:, :, None]
         centre = (coords * present).sum(axis=1) / present.sum(axis=1)
-        offsets = plane_offsets(coords, centre)
+        offsets = space.offsets(coords, centre)
+        powers = polynomial_powers(trend.order, offsets.shape[-1])
         reach = np.abs(offsets).max(axis=(1, 2), keepdims=True)
         reach[reach <= self.kernel.tolerance] = np.inf
         at_targets = sum(
-            weight * monomials(plane_offsets(points.reshape(groups, sharing, -1), centre) / reach, powers)
+            weight * monomials(space.offsets(points.reshape(groups, sharing, -1), centre) / reach, powers)
             for weight, points in support(targets)
         )
         covariates = np.concatenate(

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.arrays import Array, subsample
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
-from ..data.clouds import diagonal
+from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.survey import Survey
 from ..data.trend import Trend

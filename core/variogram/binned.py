@@ -24,7 +24,7 @@ def bins_to_fit(samples: Samples, request: ModelRequest, binning: Binning, feedb
     if request.needs_anisotropy or request.ratio not in (None, 1):
         bins = estimate_by_sector(samples.coords, samples.values, binning, _SECTORS, feedback.quiet())
     else:
-        bins = estimate_variogram(samples.coords, samples.values, binning, feedback.quiet())
+        bins = estimate_variogram(samples.coords, samples.values, binning, feedback.quiet(), samples.space)
     filled = np.count_nonzero(bins.gamma)
     if filled < 3:
         raise KrigingError(

@@ -11,7 +11,8 @@ from ..base.choices import ESTIMATORS, LAG_POSITIONS
 from ..base.errors import KrigingError, require_choice
 from ..base.feedback import Feedback
 from ..base.limits import MAX_LAGS
-from ..data.clouds import diagonal
+from ..data.distances import diagonal
+from ..data.space import PLANE, Space
 from .pairs import Bins, sum_all_pairs, sum_sampled_pairs
 
 ALL_PAIRS_UP_TO = 20_000
@@ -50,8 +51,12 @@ class Empirical:
     azimuth: Array | None = None  # the middle of each bin's sector, where there are sectors
 
 
-def estimate_variogram(coords: Array, residuals: Array, binning: Binning, feedback: Feedback) -> Empirical:
+def estimate_variogram(
+    coords: Array, residuals: Array, binning: Binning, feedback: Feedback, space: Space = PLANE
+) -> Empirical:
     """Has no bins where no two samples lie within the cutoff."""
+    if binning.direction is not None:
+        space.require_directions("DIRECTION", binning.direction)
     empirical = _estimate(coords, residuals, binning, 1, ALL_PAIRS_UP_TO, feedback)
     cutoff = empirical.binning.cutoff
     if not len(empirical.lag):
@@ -72,11 +77,6 @@ def estimate_by_sector(
 def _estimate(
     coords: Array, residuals: Array, binning: Binning, sectors: int, all_pairs_up_to: int, feedback: Feedback
 ) -> Empirical:
-    if coords.shape[1] == 3 and binning.direction is not None:
-        raise KrigingError(
-            "DIRECTION is set, but data that span more than about 2,000 km are modelled on the globe, which "
-            "has no fixed directions. Leave DIRECTION unset, or reproject the layer to a plane."
-        )
     cutoff = binning.cutoff or diagonal(coords) / 3 or 1.0
     robust = binning.estimator == "robust"
     bins = Bins(cutoff / binning.lags, binning.lags, robust, sectors, binning.direction, binning.tolerance)

@@ -9,9 +9,11 @@ import numpy as np
 from ..base.arrays import subsample
 from ..base.errors import KrigingError
 from ..base.feedback import Concern, Feedback
-from ..covariance.model import Variogram, describe, stretch
-from ..data.clouds import diagonal, search_tree
+from ..covariance.model import Variogram, describe
+from ..data.coincidence import first_at_each_place
+from ..data.distances import diagonal
 from ..data.samples import Samples
+from ..data.trees import search_tree
 from ..data.trend import Trend
 from .binned import bins_to_fit, settle_trend
 from .diagnosis import diagnose
@@ -62,8 +64,7 @@ def fit_variogram(
     unit: str = "",
 ) -> VariogramFit:
     """Fits what `request` leaves open, and logs the model. `unit` labels distances in the log."""
-    request = request.applicable(samples.coords.shape[1] == 3, feedback)
-    stretch(request.model_of("linear", 0.0, 0.0), samples.coords[:1])  # refuses a ratio on the globe
+    request = request.applicable(samples.space, feedback)
     given = request.given_model()
     fit = VariogramFit(given) if given else _fit(samples, request, trend_order, binning, feedback)
     feedback.info(f"Variogram: {describe(fit.model, unit or 'map units')}.")
@@ -77,9 +78,10 @@ def _fit(
     flat_family = "spherical" if request.family == "auto" else request.family
     if length and np.ptp(samples.values) <= 1e-14 * size:
         return VariogramFit(request.model_of(flat_family, 0.0, 0.0, length))
-    _require_places(samples, _SPARE_SAMPLES + 1, "Fitting a variogram")
+    samples.require_places(_SPARE_SAMPLES + 1, "Fitting a variogram", _CURE)
     trend = Trend.of(samples, order)
-    _require_places(samples, _SPARE_SAMPLES + trend.size, f"Fitting a variogram and {trend.size} trend terms")
+    purpose = f"Fitting a variogram and {trend.size} trend terms"
+    samples.require_places(_SPARE_SAMPLES + trend.size, purpose, _CURE)
     spread, samples = np.ptp(samples.values), replace(samples, values=trend.residuals(samples))
     if not 1e-60 < spread < 1e60:
         raise KrigingError(
@@ -138,15 +140,6 @@ def _fit_residuals(
     return VariogramFit(model, rivals, _METHODS[request.fit], empirical=empirical)
 
 
-def _require_places(samples: Samples, needed: int, purpose: str) -> None:
-    # A few rows usually settle it; only repeated measurements cost a pass over all.
-    for rows in (subsample(len(samples), 10 * needed), np.arange(len(samples))):
-        distinct = rows[np.unique(samples.coords[rows], axis=0, return_index=True)[1]]
-        if len(distinct) >= needed:
-            return
-    samples.take(distinct).require(needed, purpose, _CURE)
-
-
 def _objective(
     samples: Samples, request: ModelRequest, likelihood: Likelihood, binning: Binning, feedback: Feedback
 ) -> Objective:
@@ -164,7 +157,8 @@ def _objective(
 def _spacing(samples: Samples, objective: Objective) -> float:
     if isinstance(objective, LeastSquares):
         return float(objective.empirical.lag.min()) / 2
-    places = np.unique(samples.coords[subsample(len(samples), 20_000)], axis=0)
+    some = samples.coords[subsample(len(samples), 20_000)]
+    places = some[first_at_each_place(some)]
     return float(np.median(search_tree(places).query(places, 2)[0][:, 1]))
 
 

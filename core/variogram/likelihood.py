@@ -10,8 +10,9 @@ from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
 from ..base.threads import checkpoint, slices
 from ..covariance.model import Variogram, covariance, covariance_offset, stretch
-from ..data.clouds import break_ties, diagonal, earlier_neighbours
+from ..data.distances import diagonal
 from ..data.samples import Samples
+from ..data.trees import break_ties, earlier_neighbours
 from ..data.trend import Trend
 from .descent import Misfit
 
@@ -114,13 +115,12 @@ class Likelihood:
         pairs, varying = len(self.distances), len(self.distances) + len(self.errors)
         pool = np.empty(varying + len(self.border))
         offset = covariance_offset(model, self.span / model.ratio)
-        axes = None if model.ratio == 1 else stretch(model, np.eye(2)).T
+        axes = None if model.ratio == 1 else stretch(model, np.eye(self.offsets.shape[1])).T
         for rows in slices(pairs, 32_768):
             if axes is None:
                 distances = self.distances[rows].copy()
             else:
-                along, across = np.square(axes @ self.offsets[rows].T)
-                distances = np.sqrt(along + across)
+                distances = np.sqrt(np.square(axes @ self.offsets[rows].T).sum(axis=0))
             pool[rows] = covariance(model, distances, offset)
         # The nugget is signal, so repeated measurements of one place share it.
         pool[:pairs][self.distances == 0] += model.nugget

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist, pdist
 from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
 from ..base.threads import checkpoint, ordered_map, slices
-from ..data.clouds import compact_order
+from ..data.trees import compact_order
 
 _ROWS, _COLUMNS = 80, 1024
 _MOST_SLOTS = 200  # up to here, pairs beyond the cutoff are cheaper to sum than to clip

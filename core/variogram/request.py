@@ -9,6 +9,7 @@ from ..base.errors import KrigingError, require_choice
 from ..base.feedback import Feedback
 from ..covariance.families import FAMILIES
 from ..covariance.model import Structure, Variogram, check_parameters
+from ..data.space import NO_DIRECTIONS, Space
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class ModelRequest:
         )
         return Variogram(nugget, (structure,), self.azimuth or 0.0, self.ratio or 1.0)
 
-    def applicable(self, on_globe: bool, feedback: Feedback) -> ModelRequest:
+    def applicable(self, space: Space, feedback: Feedback) -> ModelRequest:
         """The request without the settings that cannot take effect, each of which is named."""
         request = self
         if self.family != "auto":
@@ -86,11 +87,12 @@ class ModelRequest:
             if self.shape is not None and not family.shape_limits:
                 feedback.warn(f"SHAPE is ignored: a {self.family} model has none.")
                 request = replace(request, shape=None)
-        if on_globe and self.ratio in (None, 1):
+        if self.ratio is not None and self.ratio != 1:
+            space.require_directions("RATIO", self.ratio)
+        if not space.has_directions:
             if self.fit_anisotropy or self.azimuth:
                 feedback.warn(
-                    "Anisotropy is left out: data that span more than about 2,000 km are modelled on the "
-                    "globe, which has no fixed directions. Reproject the layer to a plane to use it."
+                    f"Anisotropy is left out: {NO_DIRECTIONS}. Reproject the layer to a plane to use it."
                 )
             return replace(request, azimuth=None, ratio=1.0)
         if not self.needs_anisotropy:

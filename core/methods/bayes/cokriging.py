@@ -12,7 +12,8 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.native import product
 from ...base.threads import checkpoint, slices
-from ...data.clouds import break_ties, coincidence_distance, search_tree
+from ...data.coincidence import coincidence_distance
+from ...data.trees import break_ties, search_tree
 from .batches import Batch, solve_transposed
 from .covariance import SINGULAR, Factor
 from .observations import Observations, Stacking

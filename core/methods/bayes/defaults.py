@@ -10,9 +10,10 @@ from ...base.arrays import Array, subsample
 from ...base.errors import KrigingError
 from ...base.feedback import Concern, Feedback
 from ...covariance.model import effective_range_factor
-from ...data.clouds import diagonal, search_tree
 from ...data.coincidence import label_places
+from ...data.distances import diagonal
 from ...data.samples import Samples
+from ...data.trees import search_tree
 from ...variogram.fitting import fit_variogram
 from ...variogram.request import ModelRequest
 from .observations import Observations

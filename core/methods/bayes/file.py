@@ -22,7 +22,7 @@ from ...base.limits import (
     MAX_POSTERIOR_BYTES,
     require_memory,
 )
-from ...data.clouds import diagonal
+from ...data.distances import diagonal
 from ...data.frame import Frame
 from ...data.projection import facts
 from .defaults import cast
@@ -179,7 +179,7 @@ def _observations(header: dict[str, Any], coords: Array, values: Array, covariat
         all(type(index) is int and 0 <= index < len(labels) for index in indices),
         "it uses a covariate that it lacks",
     )
-    widths, count = (3 if frame.kind == "globe" else 2, len(names), len(labels)), len(values)
+    widths, count = (frame.space.dimensions, len(names), len(labels)), len(values)
     shapes = [array.shape for array in (coords, values, covariates)]
     _require(shapes == [(count, width) for width in widths], "the shapes of its arrays do not agree")
     seen = ~np.isnan(values)

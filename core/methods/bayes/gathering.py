@@ -49,11 +49,12 @@ def gather(
         _require_scale(rows.name, rows.values[kept[own]])
         labels = tuple(first.covariate_names[index] for index in columns)
         own_covariates = covariates[kept[own]][:, list(columns)]
-        part = Rows(coords[own], rows.values[kept[own]], "", rows.name, own_covariates, labels, 0.0, ids[own])
-        surveys.append(prepare(part, feedback, duplicates=duplicates, models_noise=True))
+        xy, values = first.xy[kept[own]], rows.values[kept[own]]
+        part = Rows(xy, values, first.crs, rows.name, own_covariates, labels, 0.0, ids[own])
+        surveys.append(prepare(part, feedback, duplicates=duplicates, models_noise=True, frame=frame))
         taken.append(own[surveys[-1].row_of_sample])
     if duplicates != "keep":
-        place = label_places(coords, 2e-15 * frame.radius if frame.kind != "planar" else 0.0)
+        place = label_places(coords, frame.rounding)
         taken = [place[rows] for rows in taken]
     joined = _join(surveys, taken, uses, first.covariate_names)
     observations = replace(joined, trend_order=trend_order, frame=frame)
@@ -112,7 +113,7 @@ def _join(
 ) -> Observations:
     """Samples with the same key share a site. Covariates that no response uses are dropped."""
     sites = np.unique(np.concatenate(keys))
-    coords = np.empty((len(sites), surveys[0].samples.coords.shape[1]))
+    coords = np.empty((len(sites), surveys[0].samples.space.dimensions))
     values, covariates = np.full((len(sites), len(surveys)), np.nan), np.zeros((len(sites), len(labels)))
     for index, (survey, key) in enumerate(zip(surveys, keys)):
         rows = np.searchsorted(sites, key)

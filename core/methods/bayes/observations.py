@@ -69,6 +69,7 @@ class Observations:
             self.covariates[rows][:, uses],
             np.zeros(rows.sum()),
             tuple(self.covariate_names[index] for index in uses),
+            self.frame.space,
         )
 
     @cached_property

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 from ...base.arrays import Array
 from ...base.threads import checkpoint, slices
-from ...data.clouds import break_ties, compact_order, earlier_neighbours, search_tree
+from ...data.trees import break_ties, compact_order, earlier_neighbours, search_tree
 from .batches import Batch, solve_transposed
 from .observations import Stacking
 from .specification import Parameters

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...base.arrays import Array, subsample
-from ...data.clouds import search_tree
+from ...data.trees import search_tree
 
 DEFAULT_APERTURE = 1.5
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Array
+from ...data.space import Globe, Space
 
 _SIDE = 2**30  # cells along an axis; the keys of six faces of a cube then fit 63 bits
 _OFF_LATTICE = 0.381966  # keeps the cells' edges off gridded samples, where rounding would pick the cell
@@ -21,9 +22,9 @@ class FineCells:
     radius: float  # of the sphere; 0 on the plane
 
     @classmethod
-    def over(cls, coords: Array, size: float) -> FineCells:
-        if coords.shape[1] == 3:
-            return cls(size, np.zeros(2), float(np.linalg.norm(coords[0])))
+    def over(cls, coords: Array, size: float, space: Space) -> FineCells:
+        if isinstance(space, Globe):
+            return cls(size, np.zeros(2), space.radius)
         return cls(size, np.array([column.min() for column in coords.T]), 0.0)
 
     @property

@@ -10,7 +10,8 @@ from ...base.arrays import Array, subsample
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.rounding import round_number
-from ...data.clouds import diagonal
+from ...data.coincidence import group_by_place
+from ...data.distances import diagonal
 from ...data.samples import Samples
 from ...data.survey import Survey
 from ...validation.cross_validation import cross_validate
@@ -18,7 +19,6 @@ from ...validation.folds import Folds
 from ...validation.scores import Validation
 from .cells import FineCells
 from .method import FrkFit, fit_frk
-from .places import group_by_place
 from .predictor import FixedRank
 
 _FOLDS = 10
@@ -36,7 +36,7 @@ def hold_out(survey: Survey, fit: FrkFit, feedback: Feedback) -> list[Validation
     # Readings at one place leave together, and one of them is scored.
     place, scored = np.empty(len(order), int), np.sort(order[starts + generator.integers(sizes)])
     place[order] = np.repeat(np.arange(len(starts)), sizes)
-    patches = FineCells.over(coords, round_number(diagonal(coords) / _PATCHES_ACROSS))
+    patches = FineCells.over(coords, round_number(diagonal(coords) / _PATCHES_ACROSS), survey.samples.space)
     patch = np.unique(patches.keys(coords), return_inverse=True)[1]
     kinds = {"scattered places": place, f"patches {patches.size:,.10g} {survey.frame.unit_label} wide": patch}
     validations = []

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Array
+from ...data.space import Globe, Space
 
 _ROW_HEIGHT = {"square": 1.0, "hexagonal": np.sqrt(3) / 2}
 _MARGIN = 0.9  # in spacings beyond the samples; centres out there keep the edge as flexible as the middle
@@ -22,8 +23,8 @@ class Region:
     radius: float  # of the sphere; 0 on the plane
 
     @classmethod
-    def of(cls, coords: Array) -> Region:
-        radius = float(np.linalg.norm(coords[0])) if coords.shape[1] == 3 else 0.0
+    def of(cls, coords: Array, space: Space) -> Region:
+        radius = space.radius if isinstance(space, Globe) else 0.0
         chart = _to_chart(coords, radius)
         low, high = np.array([[column.min(), column.max()] for column in chart.T]).T
         return cls((low + high) / 2, high - low, radius)

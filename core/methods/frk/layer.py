@@ -10,7 +10,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import MAX_BASIS_FUNCTIONS, MAX_BASIS_LEVELS
-from ...data.clouds import diagonal
+from ...data.distances import diagonal
 from ...data.frame import Frame
 from ...data.projection import facts
 from ...data.survey import usable_rows

@@ -15,11 +15,12 @@ from ...base.errors import KrigingError, require_choice
 from ...base.feedback import Feedback
 from ...base.limits import MAX_BASIS_FUNCTIONS, MAX_BASIS_LEVELS
 from ...base.threads import abandonable, ordered_map, slices
-from ...data.clouds import search_tree
+from ...data.coincidence import first_at_each_place
+from ...data.space import PLANE, Space
+from ...data.trees import search_tree
 from .basis import DEFAULT_APERTURE, Basis, count_support
 from .cells import FineCells
 from .lattice import Lattice, Region, counted_centres
-from .places import first_at_each_place
 
 DEFAULT_MOST_FUNCTIONS = 20_000
 DEFAULT_MIN_SUPPORT = 3
@@ -68,9 +69,15 @@ def parse_centres(text: str) -> tuple[int, ...]:
 
 
 def lay_out(
-    coords: Array, layout: BasisLayout, feedback: Feedback, most: int = DEFAULT_MOST_FUNCTIONS
+    coords: Array,
+    layout: BasisLayout,
+    feedback: Feedback,
+    most: int = DEFAULT_MOST_FUNCTIONS,
+    space: Space = PLANE,
 ) -> Basis:
     """Unless the layout fixes them, levels are added up to `most` functions; fewer for few places."""
+    if not space.is_surface:
+        raise KrigingError("Fixed rank kriging works on the plane and the globe only. Use kriging:krige.")
     places = len(abandonable(feedback, first_at_each_place, coords))
     if places < 2:
         raise KrigingError(
@@ -81,7 +88,7 @@ def lay_out(
     tree = abandonable(feedback, search_tree, coords)
     parts: list[tuple[Array, ...]] = []
     dropped = 0
-    for number, (centres, radius, planned) in enumerate(_candidates(coords, layout, feedback), 1):
+    for number, (centres, radius, planned) in enumerate(_candidates(coords, space, layout, feedback), 1):
         support = _support(tree, centres, np.full(len(centres), radius), feedback)
         kept = support >= layout.min_support
         count = int(kept.sum())
@@ -123,9 +130,11 @@ def log_levels(basis: Basis, unit: str, feedback: Feedback) -> None:
         )
 
 
-def _candidates(coords: Array, layout: BasisLayout, feedback: Feedback) -> Iterator[tuple[Array, float, int]]:
+def _candidates(
+    coords: Array, space: Space, layout: BasisLayout, feedback: Feedback
+) -> Iterator[tuple[Array, float, int]]:
     """For each level: the centres that may have samples under them, their radius, and the count of all."""
-    region = Region.of(coords)
+    region = Region.of(coords, space)
     for level, count in enumerate(layout.centres):
         centres, spacing = counted_centres(region, layout.layout, count, level)
         yield centres, layout.aperture * spacing, count
@@ -136,7 +145,7 @@ def _candidates(coords: Array, layout: BasisLayout, feedback: Feedback) -> Itera
         if len(lattice) <= 2 * MAX_BASIS_FUNCTIONS or layout.min_support == 0:
             yield lattice.centres(), radius, len(lattice)
         else:
-            cells = FineCells.over(coords, lattice.spacing)
+            cells = FineCells.over(coords, lattice.spacing, space)
             occupied = _occupied(cells, coords, feedback)
             yield lattice.centres_near(occupied, radius + cells.reach), radius, len(lattice)
 

@@ -21,7 +21,7 @@ from .em import LEAST_VARIANCE, Course, maximise, sharpen, starting_variances
 from .latent import Variances
 from .layout import DEFAULT_MOST_FUNCTIONS, BasisLayout, lay_out
 from .noise import NearOrigin, variogram_near_origin
-from .places import Places, first_at_each_place
+from .places import Places
 from .predictor import FixedRank, Scaling
 from .sums import Design, Sums
 
@@ -91,15 +91,13 @@ class FrkFit:
 
 def default_frk(samples: Samples, feedback: Feedback, *, trend_order: int = 0) -> FrkFit:
     require_places(samples)
-    return fit_frk(
-        samples, lay_out(samples.coords, BasisLayout(), feedback), FrkSettings(trend_order), feedback
-    )
+    basis = lay_out(samples.coords, BasisLayout(), feedback, space=samples.space)
+    return fit_frk(samples, basis, FrkSettings(trend_order), feedback)
 
 
 def require_places(samples: Samples, needed: int = LEAST_PLACES) -> None:
-    # The first rows usually settle it.
-    rows = first_at_each_place(samples.coords[:10_000])
-    samples.take(rows if len(rows) >= needed else first_at_each_place(samples.coords)).require(
+    """Refuses samples at too few places for a fit."""
+    samples.require_places(
         needed, "Fixed rank kriging", "Add samples, or use kriging:krige with a given model."
     )
 
@@ -130,7 +128,7 @@ def fit_frk(
         errors = np.maximum((samples.errors + error) / scaling.unit**2, LEAST_VARIANCE)
         feedback.check()
         places = Places.of(samples.coords, columns, errors)
-        cells = FineCells.over(places.coords, basis.finest_spacing / 2)
+        cells = FineCells.over(places.coords, basis.finest_spacing / 2, samples.space)
         design = Design(basis, cells, Dissection.of(basis, trend.size, cells.reach, feedback, dense=full))
         start = start or starting_variances(basis, full=full, cells=settings.fine_scale == "cells")
         feedback.progress(0.05)

@@ -9,10 +9,12 @@ import numpy as np
 from ...base.arrays import Array, subsample
 from ...base.feedback import Feedback
 from ...base.threads import abandonable
-from ...data.clouds import break_ties, diagonal, search_tree
+from ...data.coincidence import group_by_place
+from ...data.distances import diagonal
 from ...data.samples import Samples
+from ...data.space import Space
+from ...data.trees import break_ties, search_tree
 from .cells import FineCells
-from .places import group_by_place
 
 _ANCHORS, _NEIGHBOURS, _LAGS = 20_000, 12, 6
 _MANY_TIES = 0.03  # the share of close pairs with equal values
@@ -41,7 +43,7 @@ def variogram_near_origin(samples: Samples, residuals: Array, feedback: Feedback
     # One reading at random: a mean or a median would hold less noise than the other places do.
     voices = order[starts + np.random.default_rng(0).integers(sizes)]
     feedback.check()
-    first, second = (voices[ends] for ends in _close_pairs(samples.coords[voices], feedback))
+    first, second = (voices[ends] for ends in _close_pairs(samples.coords[voices], samples.space, feedback))
     distance = np.linalg.norm(samples.coords[first] - samples.coords[second], axis=1)
     # The widest gaps belong to lone samples, and are far from the origin.
     cutoff = np.quantile(distance, 0.9) * (1 + 1e-6)
@@ -65,12 +67,12 @@ def _variance_of_repeats(residuals: Array, starts: Array, sizes: Array) -> float
     return float(np.mean(squares[sizes > 1] / (sizes[sizes > 1] - 1))) if differ.mean() >= 0.5 else None
 
 
-def _close_pairs(coords: Array, feedback: Feedback) -> tuple[Array, Array]:
+def _close_pairs(coords: Array, space: Space, feedback: Feedback) -> tuple[Array, Array]:
     """Anchors are spread over the area, so that a knot of readings with a wandering GPS fix counts once."""
     pool = subsample(len(coords), 500_000)
     size = diagonal(coords) / (2 * np.sqrt(min(len(coords), _ANCHORS)))
     for _ in range(20):
-        anchors = pool[FineCells.over(coords, size).one_in_each(coords[pool])]
+        anchors = pool[FineCells.over(coords, size, space).one_in_each(coords[pool])]
         feedback.check()
         if len(anchors) >= min(len(coords) / 20, 200):
             break

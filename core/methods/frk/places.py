@@ -7,24 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Array
-
-
-def group_by_place(coords: Array) -> tuple[Array, Array]:
-    """An order of the rows that keeps each place together, and where each place starts in it."""
-    # A survey comes sorted, and looking is far cheaper than sorting.
-    steps = np.diff(coords, axis=0)
-    leading = steps[:, -1]
-    for column in steps.T[-2::-1]:
-        leading = np.where(column != 0, column, leading)
-    if (leading >= 0).all():
-        return np.arange(len(coords)), np.flatnonzero(np.append(len(coords) > 0, leading > 0))
-    order = np.lexsort(coords.T[::-1])
-    return order, group_by_place(coords[order])[1]
-
-
-def first_at_each_place(coords: Array) -> Array:
-    order, starts = group_by_place(coords)
-    return order[starts]
+from ...data.coincidence import group_by_place
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from ...base.arrays import Array
 from ...base.feedback import Feedback
 from ...base.native import product
 from ...base.threads import abandonable, checkpoint, slices
-from ...data.clouds import coincidence_distance, search_tree
+from ...data.coincidence import coincidence_distance
+from ...data.trees import search_tree
 from ...data.trend import Trend
 from ...estimates.predictor import Gaussian, Targets
 from .latent import LatentMoments, Variances

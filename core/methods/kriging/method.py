@@ -12,6 +12,7 @@ from ...base.errors import KrigingError
 from ...base.feedback import Caveat, Concern, Feedback
 from ...covariance.kernel import Kernel
 from ...covariance.model import Variogram
+from ...data.coincidence import Sites
 from ...data.samples import Samples
 from ...data.trend import Trend
 from ...estimates.predictor import Gaussian, Targets
@@ -20,7 +21,6 @@ from ...solvers.global_system import GlobalSystem
 from ...solvers.local_system import LocalSystem
 from ...solvers.search.planning import choose_finder
 from ...solvers.search.settings import Search
-from .sites import Sites
 
 OVERSHOOT = Caveat.of(
     Concern.OVERSHOOT,

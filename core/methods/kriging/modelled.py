@@ -10,9 +10,9 @@ import numpy as np
 from ...base.arrays import subsample
 from ...base.feedback import Concern, Feedback
 from ...covariance.model import describe
-from ...data.clouds import search_tree
 from ...data.samples import Samples
 from ...data.survey import Survey
+from ...data.trees import search_tree
 from ...data.trend import Trend
 from ...estimates.predictor import Constant, GaussianPredictor
 from ...solvers.gls import gls_coefficients
@@ -41,7 +41,7 @@ class Modelled:
     def empirical(self) -> Empirical:
         samples = self.survey.samples
         residuals = Trend.of(samples, self.trend_order).residuals(samples)
-        return estimate_variogram(samples.coords, residuals, self.binning, self.feedback)
+        return estimate_variogram(samples.coords, residuals, self.binning, self.feedback, samples.space)
 
     @cached_property
     def coefficients(self) -> Coefficients | None:

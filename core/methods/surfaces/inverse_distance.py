@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...base.arrays import Array, subsample
-from ...data.clouds import search_tree
 from ...data.samples import Samples
+from ...data.trees import search_tree
 from ...estimates.predictor import Gaussian, Targets
 
 NEIGHBOURS = 16

@@ -10,6 +10,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...data.samples import Samples
+from ...data.space import Globe
 from ...estimates.predictor import Gaussian, Targets
 from .regression import Coefficients
 
@@ -46,7 +47,7 @@ class MedianPolish:
 def median_polish(samples: Samples, feedback: Feedback) -> MedianPolish:
     if samples.covariate_names:
         raise KrigingError("METHOD=medianpolish takes no covariates. Remove them, or use METHOD=ols or gls.")
-    if samples.coords.shape[1] == 3 and samples.coords[:, 2].min() <= 0:
+    if isinstance(samples.space, Globe) and samples.coords[:, 2].min() <= 0:
         raise KrigingError(
             "METHOD=medianpolish needs rows and columns, which the whole globe lacks. Use ols."
         )

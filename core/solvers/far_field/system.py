@@ -45,7 +45,7 @@ class FarField:
 
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
         system, whole = self.system, Expansion.whole(self.system, spread)
-        plane_points = targets.edges is None and targets.coords.shape[1] == 2
+        plane_points = targets.edges is None and self.samples.space.is_plane
         if not (plane_points and self._has_digits_to_spare() and _gains(whole, len(targets), 1)):
             return system.predict(targets, spread)
         points = np.ascontiguousarray(self.kernel.place(targets.coords).T)

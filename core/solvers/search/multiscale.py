@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Array
 from ...base.threads import checkpoint, slices
 from ...covariance.kernel import Kernel
-from ...data.clouds import break_ties, plane_offsets, search_tree
+from ...data.trees import break_ties, search_tree
 from .neighbours import Groups, cell_keys, nearest
 
 NEAR = 32  # the distance to so many samples is a place's own unit of length, its "reach"
@@ -125,7 +125,7 @@ class MultiScale:
 
     def _on_ground(self, places: Array) -> Array:
         """On the globe, the places moved up or down to its surface."""
-        if places.shape[-1] == 2:
+        if self.kernel.space.is_plane:
             return places
         origin = self.kernel.origin
         radius, coords = np.linalg.norm(self.tree.data[0] + origin), places + origin
@@ -134,8 +134,9 @@ class MultiScale:
     def _probe(self, centres: Array, offsets: Array) -> Array:
         """The sample nearest to each of `offsets` (g, k, 2) from `centres` (g, d)."""
         coords = centres + self.kernel.origin
-        if centres.shape[1] == 3:
-            offsets = offsets @ plane_offsets(coords[:, None] + np.eye(3), coords).transpose(0, 2, 1)
+        space = self.kernel.space
+        if not space.is_plane:
+            offsets = offsets @ space.offsets(coords[:, None] + np.eye(3), coords).transpose(0, 2, 1)
         return self.tree.query(self._on_ground(centres[:, None] + offsets))[1]
 
 

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Array
 from ...base.limits import MAX_NEIGHBOURS
 from ...base.threads import slices
-from ...data.clouds import distances_between
+from ...data.distances import distances_between
 from .neighbours import Groups, absent_last, cell_keys, nearest, scramble
 
 CROWDED = f"targets have over {MAX_NEIGHBOURS:,} samples within RADIUS, and used only that many, the nearest."

@@ -10,7 +10,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...base.arrays import Array
-from ...data.clouds import break_ties, diagonal, search_tree
+from ...data.distances import diagonal
+from ...data.trees import break_ties, search_tree
 
 
 @dataclass(frozen=True)

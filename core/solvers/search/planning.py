@@ -46,7 +46,7 @@ def choose_finder(
     if count is None and search.sectors > 1:
         count = max(_DEFAULT_SECTOR_COUNT, 2 * search.min_points)
     elif count is None and size > GLOBAL_BY_DEFAULT:
-        if search.radius is None and search.min_points < NEAR:
+        if search.radius is None and search.min_points < NEAR and samples.space.is_surface:
             finder = MultiScale.of(samples.coords, kernel)
             return finder, f"local: the nearest samples and a thinned selection of the rest of all {size:,}"
         count = max(_DEFAULT_COUNT, search.min_points)
@@ -65,7 +65,7 @@ def _nearest(samples: Samples, search: Search, count: int, feedback: Feedback) -
     if search.sectors == 1:
         return Nearest(tree, reach, count), f"local: the nearest {count} samples{within}"
     quota = -(-count // search.sectors)
-    finder = Sectors(thinned_levels(tree, 3.0, 64, feedback), reach, search.sectors, quota)
+    finder = Sectors(thinned_levels(tree, 3.0, 64, feedback), reach, search.sectors, quota, samples.space)
     return finder, f"local: the nearest {quota} samples{within} in each of {search.sectors} sectors"
 
 

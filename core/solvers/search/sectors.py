@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.threads import checkpoint, slices
-from ...data.clouds import plane_offsets
+from ...data.space import Space
 from .neighbours import Groups, absent_last
 from .thinning import Thinning
 
@@ -24,6 +24,7 @@ class Sectors:
     radius: float
     sectors: int
     quota: int  # samples in each sector
+    space: Space
 
     @property
     def batch_size(self) -> int:
@@ -50,7 +51,7 @@ class Sectors:
         return Groups.of(absent_last(chosen.reshape(len(coords), total)))
 
     def _sector(self, coords: Array, found: Array) -> Array:
-        offsets = plane_offsets(self.levels[0].tree.data[found], coords)
+        offsets = self.space.offsets(self.levels[0].tree.data[found], coords)
         east, north = offsets[..., 0], offsets[..., 1]
         sector = (east < 0).view(np.int8) + 2 * (north < 0).view(np.int8)
         return sector if self.sectors == 4 else sector + 4 * (np.abs(east) < np.abs(north)).view(np.int8)

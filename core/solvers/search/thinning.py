@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...base.arrays import Array, subsample
 from ...base.feedback import Feedback
-from ...data.clouds import search_tree
+from ...data.trees import search_tree
 from .neighbours import cell_keys, nearest
 
 

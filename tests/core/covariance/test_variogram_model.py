@@ -4,7 +4,6 @@ from datasets import scatter
 from scipy import special
 from scipy.spatial.distance import cdist
 
-from kriging_toolbox.core.base.errors import KrigingError
 from kriging_toolbox.core.covariance.model import (
     Structure,
     Variogram,
@@ -70,5 +69,4 @@ def test_the_long_axis_lies_clockwise_from_north():
     model = Variogram(0, (Structure("linear", 1),), azimuth=30, ratio=0.25)
     steps = np.array([[0.5, np.sqrt(0.75)], [np.sqrt(0.75), -0.5]])
     np.testing.assert_allclose(np.linalg.norm(stretch(model, steps), axis=1), [1, 4])
-    with pytest.raises(KrigingError, match="globe"):
-        stretch(model, np.column_stack([scatter(3), np.ones(3)]))
+    assert (stretch(model, np.column_stack([scatter(3), np.ones(3)]))[:, 2] == 1).all()

@@ -7,17 +7,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
-from textbook import lattice, model_of, on_globe, stacked, wavy
+from textbook import GLOBE, lattice, model_of, on_globe, stacked, wavy
 
 from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.data.space import PLANE
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.kriging.method import make_kriging
 from kriging_toolbox.core.solvers.search import planning
 from kriging_toolbox.core.solvers.search.settings import Search
 
 
-def neighbours(coords, search, targets):
-    finder = make_kriging(wavy(coords), model_of("spherical"), Feedback(), search=search).system.finder
+def neighbours(coords, search, targets, space=PLANE):
+    finder = make_kriging(
+        wavy(coords, space=space), model_of("spherical"), Feedback(), search=search
+    ).system.finder
     groups = finder.find(targets, None)
     return groups.sets[groups.of_target]
 
@@ -30,7 +33,7 @@ def test_close_targets_get_exactly_their_nearest_samples(count, radius, globe, s
     distances = cdist(targets, coords)
     expected = np.argsort(distances, axis=1)[:, :count]
     expected[np.take_along_axis(distances, expected, axis=1) > (radius or np.inf)] = -1
-    found = neighbours(coords, Search(count, radius=radius), targets)
+    found = neighbours(coords, Search(count, radius=radius), targets, GLOBE if globe else PLANE)
     assert_array_equal(np.sort(found, axis=1), np.sort(expected, axis=1))
 
 
@@ -64,9 +67,9 @@ def around_a_gap(monkeypatch):
     return coords[np.hypot(*(coords - 47).T) > 27]
 
 
-@pytest.mark.parametrize("place", [np.asarray, on_globe])
-def test_the_default_is_nearly_global_in_a_gap(around_a_gap, place):
-    samples, model = wavy(place(around_a_gap)), model_of("exponential", 0.02)
+@pytest.mark.parametrize(("place", "space"), [(np.asarray, PLANE), (on_globe, GLOBE)])
+def test_the_default_is_nearly_global_in_a_gap(around_a_gap, place, space):
+    samples, model = wavy(place(around_a_gap), space=space), model_of("exponential", 0.02)
     targets = Targets.plain(place(scatter(200, side=36) + 29))
     best, default, nearest = (
         make_kriging(samples, model, Feedback(), search=Search(count)).predict(targets)

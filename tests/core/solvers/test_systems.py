@@ -9,7 +9,7 @@ from datasets import scatter
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from textbook import lattice, model_of, on_globe, semivariances, solve, stacked, wavy
+from textbook import GLOBE, lattice, model_of, on_globe, semivariances, solve, stacked, wavy
 
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.covariance.families import FAMILIES
@@ -81,7 +81,7 @@ def test_a_system_of_many_panels_does_not_depend_on_the_threads(monkeypatch):
 @pytest.mark.parametrize(("order", "search"), [(0, ALL_AS_LOCAL), (0, Search()), (2, Search())])
 @pytest.mark.parametrize("family", ["spherical", "power"])
 def test_on_the_globe(family, order, search):
-    samples, targets = wavy(on_globe(scatter(90))), Targets.plain(on_globe(scatter(20)))
+    samples, targets = wavy(on_globe(scatter(90)), space=GLOBE), Targets.plain(on_globe(scatter(20)))
     estimate = krige(samples, model_of(family), trend_order=order, search=search).predict(targets)
     assert_allclose(stacked(estimate), solve(samples, model_of(family), targets, order), atol=1e-8)
 

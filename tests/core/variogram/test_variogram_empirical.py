@@ -8,6 +8,7 @@ from scipy.spatial.distance import pdist
 from kriging_toolbox.core.base.errors import Cancelled, KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.space import Globe
 from kriging_toolbox.core.data.trend import Trend
 from kriging_toolbox.core.variogram import empirical
 from kriging_toolbox.core.variogram.empirical import Binning, estimate_by_sector, estimate_variogram
@@ -101,7 +102,7 @@ def test_impossible_bins_are_refused(options):
 
 def test_the_globe_has_no_directions():
     with pytest.raises(KrigingError, match="globe"):
-        estimate_variogram(np.eye(3), np.ones(3), Binning(direction=0), Feedback())
+        estimate_variogram(np.eye(3), np.ones(3), Binning(direction=0), Feedback(), Globe())
 
 
 def test_cancel():

@@ -9,6 +9,7 @@ from kriging_toolbox.core.base.errors import Cancelled, KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.covariance.model import Structure, Variogram, rescale
 from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.space import Globe
 from kriging_toolbox.core.variogram.empirical import Binning, Empirical
 from kriging_toolbox.core.variogram.fitting import fit_variogram
 from kriging_toolbox.core.variogram.request import ModelRequest
@@ -259,7 +260,7 @@ def test_awkward_layouts_are_fitted(method):
 def test_the_globe_stays_isotropic():
     coords = np.random.default_rng(0).normal(size=(80, 3))
     coords *= 20 / np.linalg.norm(coords, axis=1, keepdims=True)
-    samples = Samples.plain(coords, simulate(TRUTH, coords))
+    samples = Samples.plain(coords, simulate(TRUTH, coords), Globe(radius=20))
     assert "Anisotropy is left out" in said(samples, fit_anisotropy=True)
     with pytest.raises(KrigingError, match="globe"):
         fit(samples, ratio=0.5)

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.space import PLANE, Globe
 from kriging_toolbox.core.data.trend import Trend
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.frk.cells import FineCells
@@ -35,6 +36,7 @@ class Problem:
 
     def __init__(self, full, cells, unequal, globe, order=1):
         random, feedback = np.random.default_rng(1), Feedback()
+        space = Globe(radius=100) if globe else PLANE
         coords = points(260, 0, globe)
         near = coords[:100] + 0.03 * (coords[100:200] - coords[:100])
         near *= 100 / np.linalg.norm(near, axis=1, keepdims=True) if globe else 1
@@ -42,10 +44,14 @@ class Problem:
         self.errors = random.uniform(0.05, 0.5, len(coords)) if unequal else np.full(len(coords), 0.2)
         self.values = np.sin(coords[:, 0] / 15) + 0.5 * random.normal(size=len(coords))
         covariates = random.normal(size=(len(coords), order))
-        self.trend = Trend.of(Samples(coords, self.values, covariates, self.errors, ("c",) * order), order)
+        self.trend = Trend.of(
+            Samples(coords, self.values, covariates, self.errors, ("c",) * order, space), order
+        )
         self.terms = self.trend.design(coords, covariates)
-        self.basis = basis = lay_out(coords, BasisLayout(3 if full else 4, min_support=1), feedback)
-        self.cells = FineCells.over(coords, basis.finest_spacing / 2)
+        self.basis = basis = lay_out(
+            coords, BasisLayout(3 if full else 4, min_support=1), feedback, space=space
+        )
+        self.cells = FineCells.over(coords, basis.finest_spacing / 2, space)
 
         levels = random.uniform(0.05, 0.5, len(basis.levels))
         self.K = np.diag(levels[basis.level_of])

@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist
 
 from kriging_toolbox.core.base.errors import KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.data.space import PLANE, Globe
 from kriging_toolbox.core.methods.frk.cells import FineCells
 from kriging_toolbox.core.methods.frk.lattice import Lattice, Region
 from kriging_toolbox.core.methods.frk.layout import BasisLayout, lay_out, parse_centres
@@ -26,6 +27,7 @@ SHAPES = {
     "hemisphere": sphere(1500, 0),
     "continent": sphere(1500, 0.95),
 }
+SPACES = {shape: PLANE if shape in ("square", "strip", "line") else Globe(radius=6e6) for shape in SHAPES}
 
 
 @LAYOUTS
@@ -33,7 +35,9 @@ SHAPES = {
 @pytest.mark.parametrize("request_", [{"resolutions": 3}, {"centres": (9, 16, 25, 47)}], ids=str)
 def test_every_level_covers_the_samples_and_no_centres_coincide(layout, shape, request_):
     coords = SHAPES[shape]
-    basis = lay_out(coords, BasisLayout(layout=layout, min_support=0, **request_), Feedback())
+    basis = lay_out(
+        coords, BasisLayout(layout=layout, min_support=0, **request_), Feedback(), space=SPACES[shape]
+    )
     assert cKDTree(basis.centres).query(basis.centres, 2)[0][:, 1].min() > 1e-3 * basis.finest_spacing
     assert (
         basis.support == (cdist(basis.centres, coords) < basis.radii[:, None] * (1 - 1e-12)).sum(axis=1)
@@ -73,7 +77,7 @@ def test_the_default_follows_density_and_shape_up_to_its_limit():
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_search_near_samples_misses_no_centre(layout, shape):
     coords = SHAPES[shape]
-    lattice = Lattice.over(Region.of(coords), layout, 4)
+    lattice = Lattice.over(Region.of(coords, SPACES[shape]), layout, 4)
     # The second set holds the points nearest to the poles of the rings.
     some = np.vstack([coords[:40], coords[np.argsort(-np.abs(coords[:, 1]))[:10]]])
     reach, centres = 2.5 * lattice.spacing, lattice.centres()
@@ -85,7 +89,7 @@ def test_the_search_near_samples_misses_no_centre(layout, shape):
 @pytest.mark.parametrize("share", [0.003, 0.3])
 def test_points_lie_within_reach_of_their_cells_centre(shape, share):
     coords = SHAPES[shape]
-    cells = FineCells.over(coords, share * np.ptp(coords))
+    cells = FineCells.over(coords, share * np.ptp(coords), SPACES[shape])
     assert np.linalg.norm(cells.centres(cells.keys(coords)) - coords, axis=1).max() <= cells.reach
 
 

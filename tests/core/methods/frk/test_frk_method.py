@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from kriging_toolbox.core.base.errors import Cancelled, KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.space import PLANE
 from kriging_toolbox.core.data.survey import Rows, prepare
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.frk.cells import FineCells
@@ -54,7 +55,9 @@ def test_known_variances_are_recovered(unequal):
     random, coords = np.random.default_rng(3), scatter(30_000)
     basis = lay_out(coords, BasisLayout(centres=(100, 900)), Feedback())
     coefficients = random.normal(size=len(basis)) * np.sqrt([2.0, 0.5])[basis.level_of]
-    cell = np.unique(FineCells.over(coords, basis.finest_spacing / 2).keys(coords), return_inverse=True)[1]
+    cell = np.unique(
+        FineCells.over(coords, basis.finest_spacing / 2, PLANE).keys(coords), return_inverse=True
+    )[1]
     errors = random.uniform(0.05, 0.45, len(coords)) if unequal else np.full(len(coords), 0.25)
     values = np.concatenate([basis.at(part) @ coefficients for part in np.split(coords, 30)])
     values += np.sqrt(0.3) * random.normal(size=cell.max() + 1)[cell]

@@ -1,25 +1,16 @@
-"""Small facts about clouds of points. Coordinates are (n, 2) on a plane and (n, 3) on the globe."""
+"""Search trees over points: who is near whom."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
-
-
-def diagonal(coords: Array) -> float:
-    return float(np.linalg.norm([np.ptp(column) for column in coords.T])) if len(coords) else 0.0
-
-
-def coincidence_distance(coords: Array) -> float:
-    """Points closer than this differ by rounding alone."""
-    return 1e-8 * diagonal(coords) + 2e-15 * float(np.abs(coords).max(initial=0.0))
+from .distances import diagonal
 
 
 def search_tree(coords: Array) -> cKDTree:
+    """A k-d tree of the points."""
     # Midpoint splits build three times faster than median splits and answer as quickly.
     return cKDTree(coords, balanced_tree=False, compact_nodes=False)
 
@@ -32,32 +23,6 @@ def compact_order(coords: Array) -> Array:
 def break_ties(coords: Array) -> Array:
     """Moves points by a hair, so that rounding does not choose among a lattice's equidistant neighbours."""
     return coords + np.random.default_rng(0).uniform(-1e-9, 1e-9, coords.shape) * diagonal(coords)
-
-
-def plane_offsets(points: Array, origins: Array) -> Array:
-    """Offsets (m, k, 2) of `points` (m, k, d) from `origins` (m, d); on the globe, in the tangent plane."""
-    offsets = points - origins[:, None]
-    if points.shape[-1] == 2:
-        return offsets
-    up = origins / np.linalg.norm(origins, axis=1, keepdims=True)
-    first = np.cross(np.where(np.abs(up[:, 1:2]) < 0.99, [0.0, 1, 0], [1.0, 0, 0]), up)
-    first /= np.linalg.norm(first, axis=1, keepdims=True)
-    return offsets @ np.stack([first, np.cross(up, first)], axis=2)
-
-
-def distances_within(groups: Array) -> Array:
-    """Distances (m, k, k) among the points of each group (m, k, d)."""
-    return distances_between(groups, groups)
-
-
-def distances_between(first: Array, second: Array) -> Array:
-    """Distances (m, a, b) from points (m, a, d) to points (m, b, d)."""
-    total: Any = None
-    for axis in range(first.shape[-1]):
-        step = first[:, :, None, axis] - second[:, None, :, axis]
-        step *= step
-        total = step if total is None else np.add(total, step, out=total)
-    return np.sqrt(total, out=total)
 
 
 def earlier_neighbours(coords: Array, rows: Array, count: int) -> Array:
