@@ -11,11 +11,7 @@ from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.threads import slices
 from ..covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel
-
-# LAPACK is slow on small matrices; from so many of them on, it is quicker to step through all at once.
-_FEWEST_ABREAST, _LARGEST_ABREAST = 100, 64
-_MOST_BORDER = 12  # right-hand sides; beyond it substitution is cheaper than a larger factorisation
-_BORDER_DIAGONAL = 1e200  # keeps the bordered matrix positive definite whatever the border holds
+from .cholesky import factorise
 
 
 @lru_cache(maxsize=64)
@@ -74,55 +70,21 @@ def whiten(pairs: Array, diagonal: Array, sides: Array) -> tuple[Array, Array]:
     raise KrigingError(NO_COVARIANCE)
 
 
+def assemble(pairs: Array, diagonal: Array, border: int = 0) -> Array:
+    """A batch for `factorise`, from `pair_covariances` and the `diagonal` (g, k). The border stays unset."""
+    groups, size = diagonal.shape
+    batch = np.empty((size, size + border, groups))
+    batch[_pairs(size)[::-1]] = pairs
+    np.einsum("iig->gi", batch[:, :size])[:] = diagonal
+    return batch
+
+
 def _try_whiten(pairs: Array, diagonal: Array, sides: Array) -> Array | None:
-    groups, count, size = sides.shape
-    if groups >= _FEWEST_ABREAST and size <= _LARGEST_ABREAST:
-        return _whiten_abreast(pairs, diagonal, sides)
-    border = count if count <= max(_MOST_BORDER, size // 4) else 0
-    matrices = np.empty((size + border, size + border, groups))  # LAPACK reads only the lower triangles
-    matrices[_pairs(size)] = pairs
-    np.einsum("iig->gi", matrices)[:, :size] = diagonal
-    if border:
-        # The factor of a matrix bordered by its right-hand sides holds their solutions.
-        matrices[size:, :size] = sides.transpose(1, 2, 0)
-        matrices[size:, size:] = _BORDER_DIAGONAL * np.eye(border)[:, :, None]
-    try:
-        lower = np.linalg.cholesky(matrices.transpose(2, 0, 1))
-    except np.linalg.LinAlgError:
-        return None
-    if not np.einsum("gii->gi", lower).min() ** 2 > SMALLEST_PIVOT:
-        return None
-    return lower[:, size:, :size] if border else _substitute(lower, sides)
-
-
-@np.errstate(invalid="ignore", divide="ignore", over="ignore")  # a failed pivot is found at the end
-def _whiten_abreast(pairs: Array, diagonal: Array, sides: Array) -> Array | None:
-    """Cholesky's method, a column of all systems at a time, with the sides as further rows."""
-    groups, count, size = sides.shape
-    columns = np.empty((size, size + count, groups))
-    columns[_pairs(size)[::-1]] = pairs
-    columns[:, size:] = sides.T
-    pivots = np.einsum("iig->ig", columns[:, :size])
-    pivots[:] = diagonal.T
-    for step in range(size):
-        column = columns[step, step:]
-        column -= np.einsum("kig,kg->ig", columns[:step, step:], columns[:step, step])
-        column *= 1 / np.sqrt(column[0])
-    return columns[:, size:].T if pivots.min() ** 2 > SMALLEST_PIVOT else None
-
-
-def _substitute(lower: Array, sides: Array) -> Array:
-    columns = np.ascontiguousarray(sides.transpose(0, 2, 1))
-    size = lower.shape[1]
-    for start in range(0, size, 8):
-        stop = min(start + 8, size)
-        if start:
-            columns[:, start:stop] -= lower[:, start:stop, :start] @ columns[:, :start]
-        for row in range(start, stop):
-            if row > start:
-                columns[:, row : row + 1] -= lower[:, row : row + 1, start:row] @ columns[:, start:row]
-            columns[:, row] /= lower[:, row, row, None]
-    return columns.transpose(0, 2, 1)
+    _, border, size = sides.shape
+    batch = assemble(pairs, diagonal, border)
+    batch[:, size:] = sides.T
+    factors = factorise(batch, SMALLEST_PIVOT)
+    return None if factors is None else factors.white.T
 
 
 def orthonormalise(drift: Array, at_targets: Array) -> Array:

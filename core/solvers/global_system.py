@@ -20,6 +20,7 @@ from ..data.samples import Samples
 from ..data.trend import Trend
 from ..estimates.predictor import Gaussian, Targets
 from .factor import InverseFactor
+from .gls import GlsFit, residuals
 
 INDISPENSABLE = "samples were not cross-validated: without any one of them the trend cannot be estimated."
 
@@ -52,14 +53,13 @@ class GlobalSystem:
             design = (
                 np.empty((size, 0)) if trend is None else trend.design(samples.coords, samples.covariates)
             )
-            white = factor.times(np.column_stack([samples.values, design]))
-            drift, triangle = np.linalg.qr(white[:, 1:])
-            basis, explained = np.linalg.inv(triangle), drift.T @ white[:, 0]
-            weights = factor.transposed_times(np.column_stack([white[:, 0] - drift @ explained, drift]))
-        weights = np.ascontiguousarray(weights.T)
-        return cls(
-            kernel, samples, trend, places, offset, factor, precision, basis, basis @ explained, weights
-        )
+            white = factor.times(np.column_stack([design, samples.values]))
+            fit = GlsFit.of(white)
+            coefficients = fit.coefficients()
+            basis = fit.spread()
+            sides = np.column_stack([residuals(white, coefficients), white[:, :-1] @ basis])
+            weights = np.ascontiguousarray(factor.transposed_times(sides).T)
+        return cls(kernel, samples, trend, places, offset, factor, precision, basis, coefficients, weights)
 
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
         return self.finish(targets, *self.sums(targets, spread))

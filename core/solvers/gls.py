@@ -1,72 +1,70 @@
-"""The trend's coefficients by generalised least squares."""
+"""Generalised least squares: ordinary least squares on columns that a covariance's factor has whitened."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 
-from ..base.arrays import Array, subsample
-from ..base.feedback import Feedback
-from ..base.threads import ordered_map, slices
-from ..covariance.kernel import FLOORS, Kernel
-from ..covariance.model import Variogram
-from ..data.distances import diagonal
-from ..data.samples import Samples
-from ..data.trees import break_ties, earlier_neighbours
-from ..data.trend import Trend
-from .batched import pair_covariances, whiten
-from .global_system import GlobalSystem
+from ..base.arrays import Array
 
-_EXACT_UP_TO = 5_000
-_MOST_SAMPLES = 50_000
-_NEIGHBOURS = 30
+_DOUBTFUL = 1e-6  # of the largest pivot
+_REDUNDANT = 1e-12  # of the largest singular value
+_LEAST_PIVOT = 1e-300  # keeps the logarithm finite where a term is redundant
 
 
-def gls_coefficients(
-    samples: Samples, model: Variogram, trend: Trend, feedback: Feedback
-) -> tuple[Array, Array]:
-    """β for the columns of `trend.design`, and its covariance.
+@dataclass(frozen=True)
+class GlsFit:
+    root: Array  # (p + 1, p + 1): R of the QR factorisation of the whitened drift and values
 
-    A model without a sill leaves the intercept's variance undefined; only the other terms' mean anything.
-    """
-    kernel, level = Kernel.of(samples, model), samples.values.mean()
-    centred = replace(samples, values=samples.values - level)
-    if len(samples) <= _EXACT_UP_TO:
-        system = GlobalSystem.of(centred, kernel, trend, feedback)
-        coefficients, basis = system.coefficients.copy(), system.drift_basis
-    else:
-        white = _whitened(_selection(centred, feedback), kernel, trend, feedback)
-        drift, triangle = np.linalg.qr(white[:, 1:])
-        basis = np.linalg.inv(triangle)
-        coefficients = basis @ (drift.T @ white[:, 0])
-    coefficients[0] += level
-    return coefficients, kernel.scale * basis @ basis.T
+    @classmethod
+    def of(cls, white: Array) -> GlsFit:
+        """`white` (n, p + 1) holds the drift's columns, and then the values."""
+        size = white.shape[1]
+        root = np.zeros((size, size))
+        root[: len(white)] = np.triu(lapack.dgeqrf(white)[0][:size])
+        return cls(root)
+
+    def with_rows(self, white: Array) -> GlsFit:
+        """The fit to further rows as well: more samples, or a prior."""
+        return GlsFit.of(np.vstack([white, self.root]))
+
+    def coefficients(self, shocks: Array | float = 0.0) -> Array:
+        """β; with standard normal `shocks` (..., p), draws from its distribution."""
+        if len(self.root) == 1:
+            return np.empty(0)
+        return lapack.dtrtrs(self.root[:-1, :-1], (self.root[:-1, -1] + shocks).T)[0].T
+
+    def shortest_coefficients(self) -> Array:
+        """β, also where the rows cannot tell all terms apart."""
+        pivots = np.abs(self.root.diagonal()[:-1])
+        if pivots.min() > _DOUBTFUL * pivots.max():
+            return self.coefficients()
+        return np.linalg.lstsq(self.root[:-1, :-1], self.root[:-1, -1], rcond=_REDUNDANT)[0]
+
+    def spread(self) -> Array:
+        """B, where BBᵀ = (XᵀC⁻¹X)⁻¹ is the covariance of β."""
+        if len(self.root) == 1:
+            return np.empty((0, 0))
+        return lapack.dtrtri(self.root[:-1, :-1])[0]
+
+    @property
+    def log_information(self) -> float:
+        """The logarithm of the determinant of XᵀC⁻¹X."""
+        return 2 * float(np.log(np.abs(self.root.diagonal()[:-1]) + _LEAST_PIVOT).sum())
+
+    @property
+    def squares(self) -> float:
+        """The least sum of squared whitened residuals."""
+        return float(self.root[-1, -1] ** 2)
+
+    def squares_at(self, coefficients: Array) -> float:
+        """The sum of squared whitened residuals under any `coefficients`."""
+        misfit = residuals(self.root, coefficients)
+        return float(misfit @ misfit)
 
 
-def _selection(samples: Samples, feedback: Feedback) -> Samples:
-    """A shuffled subsample. It keeps each covariate's extremes, lest a rare class vanish from it."""
-    extremes = [samples.covariates.argmin(axis=0), samples.covariates.argmax(axis=0)]
-    rows = np.union1d(subsample(len(samples), _MOST_SAMPLES), np.concatenate(extremes))
-    feedback.info(
-        f"The trend's coefficients come from {len(rows):,} of {len(samples):,} samples, "
-        f"each conditioned on {_NEIGHBOURS} neighbours (Vecchia's approximation)."
-    )
-    return samples.take(np.random.default_rng(0).permutation(rows))
-
-
-def _whitened(samples: Samples, kernel: Kernel, trend: Trend, feedback: Feedback) -> Array:
-    """Values and drift (n, 1 + p), each row freed of what its nearest earlier samples explain."""
-    places, rows = kernel.place(samples.coords), np.arange(len(samples))
-    columns = np.column_stack([samples.values, trend.design(samples.coords, samples.covariates)])
-    sets = np.column_stack([earlier_neighbours(break_ties(places), rows, _NEIGHBOURS), rows])
-    noise = kernel.noise(samples) + max(FLOORS[1] - kernel.model.nugget, 0.0)
-    offset = kernel.offset(np.array([diagonal(places)]))
-
-    def whiten_part(part: slice) -> Array:
-        absent, members = sets[part] < 0, sets[part]
-        pairs = pair_covariances(kernel, places[members], absent, offset)
-        sides = (columns[members] * ~absent[:, :, None]).transpose(0, 2, 1)
-        return whiten(pairs, noise[members] + kernel.at_zero + offset, sides)[0][:, :, -1].copy()
-
-    return np.vstack(list(ordered_map(whiten_part, slices(len(samples), 255), feedback)))
+def residuals(columns: Array, coefficients: Array) -> Array:
+    """What the drift, in all `columns` but the last, leaves of the values in the last."""
+    return columns[:, -1] - columns[:, :-1] @ coefficients

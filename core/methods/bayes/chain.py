@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.threads import checkpoint
-from .likelihood import GlsFit, MarginalLikelihood
+from .likelihood import CoefficientPosterior, MarginalLikelihood
 from .parameterisation import Space
 from .proposal import Proposal
 from .specification import Parameters
@@ -20,7 +20,7 @@ class State:
     point: Array
     log_density: float
     parameters: Parameters
-    regression: GlsFit
+    regression: CoefficientPosterior
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Chain:
             if self._state is not before:
                 packed = self._state.parameters.pack()
             regression = self._state.regression
-            beta = regression.coefficients(self._generator.standard_normal(len(regression.root) - 1))
+            beta = regression.fit.coefficients(self._generator.standard_normal(len(regression.fit.root) - 1))
             points.append(self._state.point)
             draws.append(np.concatenate([beta, packed, [regression.deviance(beta)]]))
         return np.array(points), np.array(draws)

@@ -14,11 +14,12 @@ from ...base.native import product
 from ...base.threads import checkpoint, slices
 from ...data.coincidence import coincidence_distance
 from ...data.trees import break_ties, search_tree
-from .batches import Batch, solve_transposed
-from .covariance import SINGULAR, Factor
+from ...solvers.cholesky import factorise, solve_transposed
+from ...solvers.gls import residuals
+from .covariance import SINGULAR, Batch, Factor
+from .neighbours import neighbour_count
 from .observations import Observations, Stacking
 from .specification import Parameters
-from .vecchia import neighbour_count
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Cokriging(Protocol):
 
 
 def _with_residuals(columns: Array, beta: Array) -> Array:
-    return np.column_stack([columns[:, :-1], columns @ np.append(-beta, 1)])
+    return np.column_stack([columns[:, :-1], residuals(columns, beta)])
 
 
 class NoCokriging:
@@ -163,12 +164,12 @@ class LocalCokriging:
         borrowed, explained = [], []
         for batch, columns in place:
             checkpoint()
-            lower, count = batch.cholesky(draw.parameters), len(columns)
-            whitened = lower[count:, :count]
-            explained.append(np.einsum("jkm,jkm->jm", whitened, whitened))
-            if not np.isfinite(explained[-1]).all():
+            factors = factorise(batch.matrices(draw.parameters, border=self._layout.responses))
+            if factors is None:
                 raise KrigingError(SINGULAR)
-            weights = [solve_transposed(lower[:count, :count], each) for each in whitened]
+            whitened = factors.white.transpose(1, 0, 2)
+            explained.append(np.einsum("jkm,jkm->jm", whitened, whitened))
+            weights = [solve_transposed(factors.lower, each) for each in whitened]
             borrowed.append(np.einsum("jkm,kmc->jcm", weights, columns))
         result = np.concatenate(borrowed, axis=2)
         result[:, -1] -= draw.beta @ result[:, :-1]

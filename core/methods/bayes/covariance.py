@@ -1,39 +1,36 @@
-"""Covariances among stacked observations, and the exact factor of their matrix.
-
-A correlation function is dear and a look-up is cheap. So each pair of sites is evaluated once, into a
-table, and every matrix is filled through an index that is built before the sampler starts.
-"""
+"""Covariances among stacked observations, as a table and its look-ups, and the exact factor."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.spatial.distance import pdist
 
 from ...base.arrays import Array
 from ...base.errors import KrigingError
-from ...base.native import cholesky, product
+from ...base.native import product
+from ...solvers.dense import DenseFactor
+from ...solvers.lookup import PADDING, Lookup, Pairs, lower_entries
 from .observations import Stacking
 from .specification import Parameters
 
-ZERO, ONE = 0, 1  # the table's first entries, which pad a matrix
 SINGULAR = (
     "The covariance matrix is singular: the model is too smooth for points so close together. "
     "Fit it with MODEL=exponential, or with noise and a prior that keeps Psi away from 0."
 )
 
 
-def covariance_table(parameters: Parameters, distances: Array) -> Array:
-    """0, 1, the covariance within a site, and then one between sites for each distance."""
+def _covariance_table(parameters: Parameters, distances: Array) -> Array:
+    """The padding, the covariance within a site, and then one between sites for each distance."""
     size = parameters.noise.size
-    table = np.empty(2 + size * (1 + len(distances)))
-    table[:2] = 0.0, 1.0
-    table[2 : 2 + size] = (parameters.spatial + parameters.noise).ravel()
-    between = table[2 + size :].reshape(len(distances), size)
-    correlations, shares = parameters.correlations(distances), parameters.shares().reshape(-1, size)
+    table = np.empty(len(PADDING) + size * (1 + len(distances)))
+    table[: len(PADDING)] = PADDING
+    blocks = table[len(PADDING) :].reshape(-1, size)
+    blocks[0] = (parameters.spatial + parameters.noise).ravel()
+    between = blocks[1:]
+    correlations = parameters.correlations(distances)
+    shares = parameters.shares().reshape(-1, size)
     if size == 1:
         np.multiply(correlations[0], shares[0, 0], out=between[:, 0])
     else:
@@ -41,9 +38,9 @@ def covariance_table(parameters: Parameters, distances: Array) -> Array:
     return table
 
 
-def table_index(pair: Array, first: Array, second: Array, responses: int) -> Array:
+def _table_index(pair: Array, first: Array, second: Array, responses: int) -> Array:
     """Where the table holds two responses' covariance; `pair` counts distances from 1, and 0 is one site."""
-    return 2 + (pair * responses + first) * responses + second
+    return (pair * responses + first) * responses + second
 
 
 class Factor(Protocol):
@@ -73,39 +70,36 @@ def require_factor(factor: Factor | None) -> Factor:
     return factor
 
 
-@dataclass(frozen=True)
-class DenseFactor:
-    lower: Array
+class Batch:
+    """The covariance matrices of many small groups of entries."""
 
-    @property
-    def log_determinant(self) -> float:
-        return 2 * float(np.log(self.lower.diagonal()).sum())
+    def __init__(self, layout: Stacking, members: Array) -> None:
+        """`members` (k, g) are entries of the layout; -1 pads with an independent dummy."""
+        pairs = Pairs.within(layout.site[members])
+        apart = slice(pairs.site_count, None)
+        steps = layout.coords[pairs.first[apart]] - layout.coords[pairs.second[apart]]
+        self._distances = np.linalg.norm(steps, axis=1)
+        pair = np.maximum(pairs.of_entry + 1 - pairs.site_count, 0)
+        rows, columns = lower_entries(len(members))
+        response = layout.response[members]
+        index = _table_index(pair, response[rows], response[columns], layout.responses)
+        self._lookup = Lookup.of(index, members < 0)
 
-    def whiten(self, columns: Array) -> Array:
-        return lapack.dtrtrs(self.lower, columns, lower=1)[0]
-
-    def matrix(self) -> Array:
-        return lapack.dtrtri(self.lower, lower=1)[0]
-
-    def extend(self, known: Array, shocks: Array) -> Array:
-        count = len(known)
-        whitened = DenseFactor(self.lower[:count, :count]).whiten(known)
-        return product(self.lower[count:], np.vstack([whitened, shocks]))
+    def matrices(self, parameters: Parameters, border: int = 0) -> Array:
+        """A batch for `factorise`, in which the last `border` members are right-hand sides."""
+        return self._lookup.batch(_covariance_table(parameters, self._distances), border)
 
 
 class Exact:
     def __init__(self, layout: Stacking) -> None:
         """The layout runs site after site."""
-        count, site, response = len(layout.coords), layout.site, layout.response
+        count = len(layout.coords)
         self._distances = pdist(layout.coords)
         pair = np.zeros((count, count), np.intp)
         pair[np.triu_indices(count, 1)] = np.arange(1, len(self._distances) + 1)
-        # The upper triangle in numpy's order is the lower one in LAPACK's.
-        self._index = np.triu(
-            table_index(pair[np.ix_(site, site)], response[:, None], response, layout.responses)
-        )
+        pair = pair[np.ix_(layout.site, layout.site)]
+        index = _table_index(pair, layout.response[:, None], layout.response, layout.responses)
+        self._index = np.triu(index + len(PADDING))
 
     def factor(self, parameters: Parameters) -> DenseFactor | None:
-        matrix = covariance_table(parameters, self._distances).take(self._index, mode="clip").T
-        lower = cholesky(matrix)
-        return None if lower is None else DenseFactor(lower)
+        return DenseFactor.looked_up(_covariance_table(parameters, self._distances), self._index)

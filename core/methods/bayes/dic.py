@@ -10,6 +10,7 @@ from scipy import sparse
 from ...base.arrays import Array
 from ...base.feedback import Feedback
 from ...base.threads import ordered_map
+from ...solvers.gls import residuals
 from .covariance import require_factor
 from .independent import Independent
 from .likelihood import MarginalLikelihood
@@ -51,9 +52,8 @@ def conditional_criterion(
     def moments(parameters: Parameters) -> tuple[Array, float]:
         factor, regression = likelihood.solve(parameters)
         whitening, root = factor.matrix(), sites.spread(parameters.noise)
-        sides = np.column_stack(
-            [columns @ np.append(-regression.coefficients(), 1), columns[:, :-1] @ regression.spread()]
-        )
+        fit = regression.fit
+        sides = np.column_stack([residuals(columns, fit.coefficients()), columns[:, :-1] @ fit.spread()])
         scores = root.T @ (whitening.T @ (whitening @ sides))
         explained = root.T @ whitening.T
         explained = explained.data if sparse.issparse(explained) else explained

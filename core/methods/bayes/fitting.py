@@ -16,13 +16,13 @@ from .chain import Density
 from .defaults import cast, residual_variances, with_defaults
 from .dic import Criterion, conditional_criterion, marginal_criterion
 from .likelihood import MOST_EXACT, MarginalLikelihood, is_exact
+from .neighbours import neighbour_count
 from .observations import Observations
 from .parameterisation import Space
 from .posterior import Posterior
 from .priors import Priors
 from .sampler import GOAL_ESS, GOAL_RHAT, ChainSettings, Sampler, diagnose
 from .specification import Specification
-from .vecchia import neighbour_count
 
 
 class Summary(NamedTuple):

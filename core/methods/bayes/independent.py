@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from ...base.arrays import Array
+from ...solvers.vecchia import SparseFactor
 from .observations import Stacking
 from .specification import Parameters
-from .vecchia import SparseFactor
 
 
 class Independent:
@@ -39,10 +39,11 @@ class Independent:
 
     def factor(self, parameters: Parameters) -> SparseFactor | None:
         try:
-            weights = self._assemble(np.linalg.inv(self._roots(parameters.noise)))
+            roots = self._roots(parameters.noise)
         except np.linalg.LinAlgError:
             return None
-        return SparseFactor(weights, float(self.log_determinant(parameters.noise)))
+        deviations = np.diagonal(roots, axis1=1, axis2=2)[self._pattern, self._response]
+        return SparseFactor(self._assemble(np.linalg.inv(roots)), deviations)
 
     def _assemble(self, blocks: Array) -> sparse.csr_matrix:
         count, width = self._columns.shape

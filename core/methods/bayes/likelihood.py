@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
-from scipy.linalg import lapack
 
 from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.limits import require_memory
+from ...solvers.gls import GlsFit
 from .covariance import Exact, Factor, Factoriser, require_factor
 from .independent import Independent
+from .neighbours import NearestNeighbours, neighbour_count
 from .observations import Observations
 from .priors import Normal
 from .specification import Parameters, Specification
-from .vecchia import Vecchia, neighbour_count
 
 MOST_EXACT = 2_000  # observations
 
@@ -26,29 +26,19 @@ def is_exact(observations: Observations, structure: Specification) -> bool:
 
 
 @dataclass(frozen=True)
-class GlsFit:
-    """Generalised least squares at one set of covariance parameters, in the scaled coefficients."""
+class CoefficientPosterior:
+    """The scaled β at one set of covariance parameters."""
 
-    log_determinant: float
-    data_root: Array  # R of the whitened design and values
-    root: Array  # the same, with the prior's rows
+    log_determinant: float  # of the covariance matrix
+    of_data: GlsFit
+    fit: GlsFit  # to the data and the prior
 
     @property
     def log_likelihood(self) -> float:
-        pivots = self.root.diagonal()
-        return float(-0.5 * (self.log_determinant + pivots[-1] ** 2) - np.log(np.abs(pivots[:-1])).sum())
-
-    def coefficients(self, shocks: Array | float = 0.0) -> Array:
-        """The posterior mean of β; with standard normal `shocks` (..., coefficients), draws."""
-        return lapack.dtrtrs(self.root[:-1, :-1], (self.root[:-1, -1] + shocks).T)[0].T
-
-    def spread(self) -> Array:
-        """S, where SSᵀ is the posterior covariance of β."""
-        return lapack.dtrtri(self.root[:-1, :-1])[0]
+        return -0.5 * (self.log_determinant + self.fit.squares + self.fit.log_information)
 
     def deviance(self, coefficients: Array) -> float:
-        misfit = self.data_root[:, :-1] @ coefficients - self.data_root[:, -1]
-        return self.log_determinant + float(misfit @ misfit)
+        return self.log_determinant + self.of_data.squares_at(coefficients)
 
 
 class MarginalLikelihood:
@@ -56,7 +46,8 @@ class MarginalLikelihood:
         self, observations: Observations, prior: Normal | None, factoriser: Factoriser | None
     ) -> None:
         """Without a factoriser the data are switched off, which leaves the priors."""
-        self._columns, self._factoriser = np.asfortranarray(observations.columns), factoriser
+        self._columns = np.asfortranarray(observations.columns)
+        self._factoriser = factoriser
         self._prior_rows = None
         if prior is not None:
             matrix, shift = observations.unscaling()
@@ -80,28 +71,21 @@ class MarginalLikelihood:
             f"A likelihood of {len(layout):,} observations",
             "Fit a random selection of the rows.",
         )
-        return cls(observations, prior, Vecchia(layout, neighbours))
+        return cls(observations, prior, NearestNeighbours(layout, neighbours))
 
-    def regression(self, parameters: Parameters) -> GlsFit | None:
+    def regression(self, parameters: Parameters) -> CoefficientPosterior | None:
         """None where the covariance matrix is singular, to rounding."""
         if self._factoriser is None:
             return self._regress(0.0, np.zeros((1, self._columns.shape[1])))
         factor = self._factoriser.factor(parameters)
         return self._regress(factor.log_determinant, factor.whiten(self._columns)) if factor else None
 
-    def solve(self, parameters: Parameters) -> tuple[Factor, GlsFit]:
+    def solve(self, parameters: Parameters) -> tuple[Factor, CoefficientPosterior]:
         """For parameters that the sampler has accepted."""
         factor = require_factor(self._factoriser.factor(parameters) if self._factoriser else None)
         return factor, self._regress(factor.log_determinant, factor.whiten(self._columns))
 
-    def _regress(self, log_determinant: float, whitened: Array) -> GlsFit:
-        root = _triangle(whitened)
-        joint = root if self._prior_rows is None else _triangle(np.vstack([self._prior_rows, root]))
-        return GlsFit(log_determinant, root, joint)
-
-
-def _triangle(rows: Array) -> Array:
-    size = rows.shape[1]
-    root = np.zeros((size, size))
-    root[: len(rows)] = np.triu(lapack.dgeqrf(rows)[0][:size])
-    return root
+    def _regress(self, log_determinant: float, whitened: Array) -> CoefficientPosterior:
+        of_data = GlsFit.of(whitened)
+        joint = of_data if self._prior_rows is None else of_data.with_rows(self._prior_rows)
+        return CoefficientPosterior(log_determinant, of_data, joint)

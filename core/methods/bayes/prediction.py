@@ -87,8 +87,10 @@ def make_predictor(posterior: Posterior, feedback: Feedback) -> BayesPredictor:
 
     def condition(parameters: Parameters) -> Conditioned:
         factor, regression = likelihood.solve(parameters)
-        beta = regression.coefficients()
-        return Conditioned(parameters, beta, regression.spread(), cokriging.prepare(parameters, factor, beta))
+        beta = regression.fit.coefficients()
+        return Conditioned(
+            parameters, beta, regression.fit.spread(), cokriging.prepare(parameters, factor, beta)
+        )
 
     chosen, draws = cancellable(lambda: posterior.representatives(count), feedback), []
     for draw in ordered_map(condition, chosen, feedback):

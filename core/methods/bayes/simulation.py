@@ -17,8 +17,8 @@ from .background import cancellable
 from .covariance import Exact, Factoriser, require_factor
 from .independent import Independent
 from .likelihood import MOST_EXACT
+from .neighbours import NearestNeighbours, neighbour_count
 from .posterior import Posterior
-from .vecchia import Vecchia, neighbour_count
 
 _MOST_PARAMETER_DRAWS = 250  # each costs a factorisation; further draws share them
 
@@ -67,8 +67,8 @@ def _simulate(
         generator = np.random.default_rng([seed, group])
         share = len(range(group, count, groups))
         parameters = posterior.parameters(pooled[int((group + generator.random()) * len(pooled) / groups)])
-        normals = generator.standard_normal((share, design.shape[1]))
-        betas = likelihood.solve(parameters)[1].coefficients(normals).T
+        fit = likelihood.solve(parameters)[1].fit
+        betas = fit.coefficients(generator.standard_normal((share, design.shape[1]))).T
         # Without noise, a target on a sample or on another target would make the matrix singular.
         noise = parameters.noise + 1e-10 * np.diag(parameters.spatial.diagonal())
         factor = require_factor(factoriser.factor(replace(parameters, noise=noise)))
@@ -95,4 +95,4 @@ def _factoriser(posterior: Posterior, coords: Array, feedback: Feedback) -> Fact
         8 * coords.size * layout.responses * neighbours**2, "Drawing jointly", "Use fewer TARGETS."
     )
     feedback.info(f"The joint draws are sequential: each value is conditioned on {neighbours} near ones.")
-    return cancellable(lambda: Vecchia(layout, neighbours, len(known)), feedback)
+    return cancellable(lambda: NearestNeighbours(layout, neighbours, len(known)), feedback)

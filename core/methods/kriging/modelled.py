@@ -15,7 +15,7 @@ from ...data.survey import Survey
 from ...data.trees import search_tree
 from ...data.trend import Trend
 from ...estimates.predictor import Constant, GaussianPredictor
-from ...solvers.gls import gls_coefficients
+from ...solvers.coefficients import gls_coefficients
 from ...solvers.search.settings import Search
 from ...validation.cross_validation import cross_validate
 from ...validation.folds import make_folds

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -15,7 +15,10 @@ from ...covariance.model import Variogram
 from ...data.samples import Samples
 from ...data.trend import Trend
 from ...estimates.predictor import Gaussian, Targets
-from ...solvers.gls import gls_coefficients
+from ...solvers.coefficients import gls_coefficients
+from ...solvers.gls import GlsFit
+
+_BLOCK_ROWS = 50_000
 
 
 class Coefficients(NamedTuple):
@@ -74,7 +77,8 @@ class OrdinaryRegression(TrendSurface):
     def leave_one_out(self, rows: Array) -> Gaussian:
         """A sample without which the trend is not determined gets NaN."""
         rest = np.where(self.leverage[rows] < 1 - 1e-9, 1 - self.leverage[rows], np.nan)
-        miss, freedom = self.residuals[rows] / rest, max(self.freedom - 1, 1)
+        miss = self.residuals[rows] / rest
+        freedom = max(self.freedom - 1, 1)
         scatter = np.maximum(self.scatter * self.freedom - miss**2 * rest, 0) / freedom
         return Gaussian(self.values[rows] - miss, scatter / rest, degrees_of_freedom=freedom)
 
@@ -89,26 +93,25 @@ def _trend_with_freedom(samples: Samples, order: int) -> Trend:
 
 def ordinary_regression(samples: Samples, order: int, feedback: Feedback) -> OrdinaryRegression:
     """By a QR factorisation in blocks, so that millions of rows need little memory and can be cancelled."""
-    trend, level = _trend_with_freedom(samples, order), samples.values.mean()
-    blocks, values = slices(len(samples), 50_000), samples.values - level
+    trend = _trend_with_freedom(samples, order)
+    level = samples.values.mean()
+    values = samples.values - level
+    blocks = slices(len(samples), _BLOCK_ROWS)
 
     def design(rows: slice) -> Array:
         feedback.check()
         return trend.design(samples.coords[rows], samples.covariates[rows])
 
-    triangle: Any = np.empty((0, trend.size + 1))
+    fit = GlsFit(np.empty((0, trend.size + 1)))
     for rows in blocks:
-        triangle = np.linalg.qr(
-            np.vstack([triangle, np.column_stack([design(rows), values[rows]])]), mode="r"
-        )
-    inverse = np.linalg.inv(triangle[:-1, :-1])
-    coefficients = inverse @ triangle[:-1, -1]
+        fit = fit.with_rows(np.column_stack([design(rows), values[rows]]))
+    coefficients = fit.coefficients()
+    inverse = fit.spread()
     residuals, leverage = np.empty((2, len(samples)))
-    for rows, terms in zip(blocks, map(design, blocks)):
-        residuals[rows], leverage[rows] = (
-            values[rows] - terms @ coefficients,
-            ((terms @ inverse) ** 2).sum(axis=1),
-        )
+    for rows in blocks:
+        terms = design(rows)
+        residuals[rows] = values[rows] - terms @ coefficients
+        leverage[rows] = ((terms @ inverse) ** 2).sum(axis=1)
     coefficients[0] += level
     freedom = len(samples) - trend.size
     scatter = float(residuals @ residuals) / freedom

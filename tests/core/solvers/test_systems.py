@@ -17,7 +17,7 @@ from kriging_toolbox.core.covariance.model import rescale
 from kriging_toolbox.core.data.trend import Trend
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.kriging.method import make_kriging
-from kriging_toolbox.core.solvers import gls
+from kriging_toolbox.core.solvers import coefficients as gls
 from kriging_toolbox.core.solvers.search.settings import Search
 
 families = st.sampled_from(sorted(FAMILIES))

@@ -8,9 +8,9 @@ from kriging_toolbox.core.methods.bayes.comparison import FORMS
 from kriging_toolbox.core.methods.bayes.covariance import Exact
 from kriging_toolbox.core.methods.bayes.dic import conditional_criterion
 from kriging_toolbox.core.methods.bayes.likelihood import MarginalLikelihood
+from kriging_toolbox.core.methods.bayes.neighbours import NearestNeighbours, neighbour_count
 from kriging_toolbox.core.methods.bayes.priors import Normal
 from kriging_toolbox.core.methods.bayes.specification import Specification
-from kriging_toolbox.core.methods.bayes.vecchia import Vecchia, neighbour_count
 
 STRUCTURES = [
     *(Specification("exponential", *forms) for forms in FORMS),
@@ -37,11 +37,13 @@ def test_deviance_and_coefficients_equal_the_dense_ones(structure):
     beta = doubt @ design.T @ inverse @ values
     regression = MarginalLikelihood.of(observations, structure, None).regression(parameters)
     matrix, shift = observations.unscaling()
-    assert matrix @ regression.coefficients() + shift == pytest.approx(beta)
-    assert matrix @ regression.spread() @ regression.spread().T @ matrix.T == pytest.approx(doubt, abs=1e-8)
+    assert matrix @ regression.fit.coefficients() + shift == pytest.approx(beta)
+    assert matrix @ regression.fit.spread() @ regression.fit.spread().T @ matrix.T == pytest.approx(
+        doubt, abs=1e-8
+    )
     residuals = values - design @ beta
     expected = np.linalg.slogdet(covariance)[1] + residuals @ inverse @ residuals
-    assert regression.deviance(regression.coefficients()) == pytest.approx(expected)
+    assert regression.deviance(regression.fit.coefficients()) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("variance", "is_flat"), [(0.5, False), (1e7, True)])
@@ -66,7 +68,7 @@ def test_beta_is_integrated_out(variance, is_flat):
 def test_vecchia_with_all_neighbours_is_exact():
     parameters = truth(Specification("matern", noise="full"), 3)
     observations = observe(*simulate(parameters, 15, missing=0.3))
-    factor = Vecchia(observations.layout, 45).factor(parameters)
+    factor = NearestNeighbours(observations.layout, 45).factor(parameters)
     covariance, whitening = dense(observations, parameters)[0], factor.matrix().toarray()
     assert whitening.T @ whitening == pytest.approx(np.linalg.inv(covariance), abs=1e-7)
     assert factor.log_determinant == pytest.approx(np.linalg.slogdet(covariance)[1])
@@ -80,7 +82,7 @@ def test_vecchia_loses_little_information(responses, rare):
         values[30:, 1] = np.nan
     observations = observe(xy, values, covariates)
     exact = Exact(observations.layout).factor(parameters)
-    near = Vecchia(observations.layout, neighbour_count(responses)).factor(parameters)
+    near = NearestNeighbours(observations.layout, neighbour_count(responses)).factor(parameters)
     divergence = (near.log_determinant - exact.log_determinant) / 2  # Kullback and Leibler's
     assert 0 < divergence < 0.005 * len(observations.layout)
 
