@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Callable
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -10,11 +12,12 @@ from scipy.spatial.distance import cdist
 from ..base.arrays import Array
 from ..base.threads import slices
 from ..data.coincidence import coincidence_distance
-from ..data.distances import diagonal, distances_within
+from ..data.distances import diagonal, distances_between
 from ..data.samples import Samples
 from ..data.space import Space
 from ..estimates.predictor import Targets
-from .model import Variogram, covariance, covariance_offset, rescale, stretch
+from .model import Variogram, covariance, covariance_offset, rescale
+from .sums import Model, Term, terms_of
 
 # A sample that the others explain to within this share of the sill leaves too few digits to solve with.
 SMALLEST_PIVOT = 1e-11
@@ -38,56 +41,110 @@ def support(targets: Targets) -> list[tuple[float, Array]]:
 
 
 @dataclass(frozen=True)
+class PlacedTerm:
+    """A term of a kernel, and where it finds its coordinates in the kernel's places."""
+
+    term: Term
+    columns: slice
+    tolerance: float  # places closer than this share the term's nugget
+
+    def at(self, distances: Array, nugget: bool) -> Array:
+        model = self.term.model
+        # Only a nugget that varies over the map averages out over a cell.
+        nugget = nugget or not self.term.varies_over_the_map
+        if not (nugget and model.nugget and distances.min(initial=np.inf) <= self.tolerance):
+            return covariance(model, distances)
+        together = distances <= self.tolerance
+        result = covariance(model, distances)
+        return np.add(result, model.nugget, out=result, where=together)
+
+
+@dataclass(frozen=True)
 class Kernel:
-    model: Variogram  # divided by `scale`
+    parts: tuple[PlacedTerm, ...]  # divided by `scale`
     scale: float  # the sill, or what stands in for it
     origin: Array
-    tolerance: float  # places closer than this share their nugget
+    tolerance: float  # points closer than this are one place
     space: Space
 
     @classmethod
-    def of(cls, samples: Samples, model: Variogram) -> Kernel:
-        if model.ratio != 1:
-            samples.space.require_directions("RATIO", model.ratio)
+    def of(cls, samples: Samples, model: Model) -> Kernel:
+        """The kernel of a variogram, or of a sum of them, for these samples."""
+        terms = terms_of(model, samples.space.dimensions)
         origin = samples.coords.mean(axis=0)
-        scale = model.sill
-        if scale is None:
-            scale = float(model.gamma(diagonal(stretch(model, samples.coords - origin)) or 1.0)[0])
-        scale = scale or float(samples.errors.max())
-        # Without any variance, every weighting is as good as another.
-        unit = rescale(model, variance=1 / scale) if scale else replace(model, nugget=1.0)
-        return cls(unit, scale, origin, coincidence_distance(samples.coords), samples.space)
+        scale = sum(_variance(term, samples.coords - origin) for term in terms) or float(samples.errors.max())
+        parts, start = [], 0
+        for term in terms:
+            if term.model.ratio != 1:
+                samples.space.require_directions("RATIO", term.model.ratio)
+            # Without any variance, every weighting is as good as another.
+            unit = rescale(term.model, variance=1 / scale) if scale else replace(term.model, nugget=1.0)
+            columns = slice(start, start + len(term.axes))
+            tolerance = coincidence_distance(samples.coords * term.scales)
+            parts.append(PlacedTerm(replace(term, model=unit), columns, tolerance))
+            start = columns.stop
+        return cls(tuple(parts), scale, origin, coincidence_distance(samples.coords), samples.space)
+
+    @property
+    def is_radial(self) -> bool:
+        """Whether the covariance is a function of one distance through all axes, as `model` and `at` need."""
+        return len(self.parts) == 1 and all(self.parts[0].term.scales)
+
+    @property
+    def model(self) -> Variogram:
+        """The variogram of a radial kernel, divided by `scale`."""
+        (part,) = self.parts
+        return part.term.model
+
+    @property
+    def nugget(self) -> float:
+        """The variance that no two distinct points share."""
+        return sum(part.term.model.nugget for part in self.parts if all(part.term.scales))
+
+    @property
+    def has_sill(self) -> bool:
+        return all(part.term.model.sill is not None for part in self.parts)
+
+    @cached_property
+    def at_zero(self) -> float:
+        return sum(float(part.at(np.zeros(1), True)[0]) for part in self.parts)
 
     def place(self, coords: Array) -> Array:
-        """Coordinates in which the model is isotropic. The other methods take these."""
-        return stretch(self.model, coords - self.origin)
+        """Each term's isotropic coordinates, side by side. The other methods take these."""
+        return self._stretch(coords - self.origin)
 
     def noise(self, samples: Samples) -> Array:
         return samples.errors / (self.scale or 1.0)
 
-    @property
-    def at_zero(self) -> float:
-        bounded = (each.partial_sill for each in self.model.structures if each.range is not None)
-        return self.model.nugget + sum(bounded)
-
     def offset(self, span: Array) -> Array:
         """What makes a model without a sill a covariance among samples up to `span` apart."""
         total = np.zeros_like(span)
-        for each in self.model.structures:
-            if each.range is None:
-                total += covariance_offset(Variogram(0.0, (each,)), 1.0) * span ** (each.shape or 1.0)
-        return np.where((total > 0) | (self.model.sill is not None), total, 1.0)
+        for part in self.parts:
+            for each in part.term.model.structures:
+                if each.range is None:
+                    total += covariance_offset(Variogram(0.0, (each,)), 1.0) * span ** (each.shape or 1.0)
+        return np.where((total > 0) | self.has_sill, total, 1.0)
 
     def at(self, distances: Array, *, nugget: bool = True) -> Array:
-        """Covariances at `distances`, which it overwrites."""
-        if not (nugget and self.model.nugget and distances.min(initial=np.inf) <= self.tolerance):
-            return covariance(self.model, distances)
-        together = distances <= self.tolerance
-        result = covariance(self.model, distances)
-        return np.add(result, self.model.nugget, out=result, where=together)
+        """Covariances of a radial kernel at `distances`, which it overwrites."""
+        (part,) = self.parts
+        return part.at(distances, nugget)
+
+    def over(self, distances: Callable[[slice], Array], *, nugget: bool = True) -> Array:
+        """Covariances of any pairs of places, given their `distances` through some of the columns."""
+        first, *others = self.parts
+        total = first.at(distances(first.columns), nugget)
+        for part in others:
+            total += part.at(distances(part.columns), nugget)
+        return total
 
     def between(self, places: Array, others: Array, *, nugget: bool = True) -> Array:
-        return self.at(cdist(places, others), nugget=nugget)
+        """Covariances (n, m)."""
+        return self.over(lambda axes: cdist(places[:, axes], others[:, axes]), nugget=nugget)
+
+    def within_groups(self, places: Array, others: Array, *, nugget: bool = True) -> Array:
+        """Covariances (g, a, b) of `places` (g, a, d) with `others` (g, b, d)."""
+        return self.over(lambda axes: distances_between(places[..., axes], others[..., axes]), nugget=nugget)
 
     def towards(self, places: Array, targets: Targets) -> Array:
         """Covariances (n, m) with points or cells. The nugget averages out over a cell."""
@@ -107,12 +164,24 @@ class Kernel:
             edges = edges[:1]
         result = np.empty(len(edges))
         for rows in slices(len(edges), 256):
-            within = covariance(self.model, distances_within(stretch(self.model, _CELL_NODES @ edges[rows])))
-            result[rows] = within @ _CELL_WEIGHTS @ _CELL_WEIGHTS
+            nodes = self._stretch(_CELL_NODES @ edges[rows])
+            result[rows] = self.within_groups(nodes, nodes, nugget=False) @ _CELL_WEIGHTS @ _CELL_WEIGHTS
         return np.broadcast_to(result, len(targets))
+
+    def _stretch(self, steps: Array) -> Array:
+        blocks = [part.term.place(steps) for part in self.parts]
+        return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=-1)
+
+
+def _variance(term: Term, coords: Array) -> float:
+    """The term's sill, or its semivariance across `coords` where it has none."""
+    if term.model.sill is not None:
+        return term.model.sill
+    return float(term.model.gamma(diagonal(term.place(coords)) or 1.0)[0])
 
 
 def floor_warning(floor: float, kernel: Kernel) -> str:
+    """Tells the user that `floor` was added to the nugget."""
     return (
         "The kriging system is ill-conditioned: some samples are too close together for a model this "
         f"smooth. A nugget floor of {floor * kernel.scale:.3g} ({floor:g} of the sill) was added. "

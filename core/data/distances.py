@@ -14,11 +14,6 @@ def diagonal(coords: Array) -> float:
     return float(np.linalg.norm([np.ptp(column) for column in coords.T])) if len(coords) else 0.0
 
 
-def distances_within(groups: Array) -> Array:
-    """Distances (m, k, k) among the points of each group (m, k, d)."""
-    return distances_between(groups, groups)
-
-
 def distances_between(first: Array, second: Array) -> Array:
     """Distances (m, a, b) from points (m, a, d) to points (m, b, d)."""
     total: Any = None

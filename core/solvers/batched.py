@@ -39,10 +39,13 @@ def pair_covariances(kernel: Kernel, places: Array, absent: Array, offset: Array
         steps = _with_followers(np.subtract, axis)
         return np.square(steps, out=steps)
 
-    squares, *others = map(squared_steps, places.T)
-    for other in others:
-        squares += other
-    result = kernel.at(np.sqrt(squares, out=squares))
+    def distances(columns: slice) -> Array:
+        squares, *others = map(squared_steps, places.T[columns])
+        for other in others:
+            squares += other
+        return np.sqrt(squares, out=squares)
+
+    result = kernel.over(distances)
     if offset.any():
         result += offset
     if absent.any():

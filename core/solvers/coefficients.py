@@ -9,7 +9,7 @@ import numpy as np
 from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
 from ..covariance.kernel import FLOORS, Kernel
-from ..covariance.model import Variogram
+from ..covariance.sums import Model
 from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.trend import Trend
@@ -22,9 +22,7 @@ _MOST_SAMPLES = 50_000
 _NEIGHBOURS = 30
 
 
-def gls_coefficients(
-    samples: Samples, model: Variogram, trend: Trend, feedback: Feedback
-) -> tuple[Array, Array]:
+def gls_coefficients(samples: Samples, model: Model, trend: Trend, feedback: Feedback) -> tuple[Array, Array]:
     """β for the columns of `trend.design`, and its covariance.
 
     A model without a sill leaves the intercept's variance undefined; only the other terms' mean anything.
@@ -59,7 +57,7 @@ def _whitened(samples: Samples, kernel: Kernel, trend: Trend, feedback: Feedback
     """Drift and values (n, p + 1), each row freed of what its nearest earlier samples explain."""
     places = kernel.place(samples.coords)
     groups = nearest_groups(places, np.arange(len(samples)), _NEIGHBOURS)
-    noise = kernel.noise(samples) + max(FLOORS[1] - kernel.model.nugget, 0.0)
+    noise = kernel.noise(samples) + max(FLOORS[1] - kernel.nugget, 0.0)
     offset = float(kernel.offset(np.array(diagonal(places))))
     factor = kernel_factor(kernel, places, noise, offset, groups, feedback)
     return factor.whiten(np.column_stack([trend.design(samples.coords, samples.covariates), samples.values]))

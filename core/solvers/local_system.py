@@ -12,7 +12,6 @@ from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
 from ..base.threads import checkpoint, ordered_map, slices
 from ..covariance.kernel import FLOORS, Kernel, floor_warning, support
-from ..data.distances import distances_between
 from ..data.samples import Samples
 from ..data.space import polynomial_powers
 from ..data.trend import Trend, monomials
@@ -58,7 +57,7 @@ class LocalSystem:
     ) -> LocalSystem:
         places, noise = kernel.place(samples.coords), kernel.noise(samples)
         system = cls(kernel, samples, trend, places, noise, finder, min_points)
-        if kernel.model.nugget > FLOORS[1]:
+        if kernel.nugget > FLOORS[1]:
             return system
         # Where ill-conditioning is the rule, one floor for all systems keeps the map even and quick.
         rows = subsample(len(samples), 64)
@@ -106,7 +105,7 @@ class LocalSystem:
         drift, target_drift = self._drift(sets, absent, targets)
         terms = drift.shape[1]
         offset = np.zeros(len(sets))
-        if self.kernel.model.sill is None:
+        if not self.kernel.has_sill:
             offset = self.kernel.offset(np.linalg.norm(np.ptp(places, axis=1), axis=1))
         towards = self._towards(places, targets)
         if offset.any():
@@ -131,7 +130,7 @@ class LocalSystem:
 
         def at(coords: Array) -> Array:
             ends = self.kernel.place(coords).reshape(len(places), -1, places.shape[2])
-            return self.kernel.at(distances_between(ends, places), nugget=targets.edges is None)
+            return self.kernel.within_groups(ends, places, nugget=targets.edges is None)
 
         if targets.edges is None:
             return at(targets.coords)

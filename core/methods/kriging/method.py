@@ -11,7 +11,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Caveat, Concern, Feedback
 from ...covariance.kernel import Kernel
-from ...covariance.model import Variogram
+from ...covariance.sums import Model
 from ...data.coincidence import Sites
 from ...data.samples import Samples
 from ...data.trend import Trend
@@ -77,7 +77,7 @@ class Kriging:
 
 def make_kriging(
     samples: Samples,
-    model: Variogram,
+    model: Model,
     feedback: Feedback,
     *,
     trend_order: int = 0,
@@ -114,7 +114,7 @@ def _kind(trend: Trend | None, mean: float | None) -> str:
     return "Ordinary kriging" if trend.size == 1 else f"Universal kriging on {', '.join(trend.names[1:])}"
 
 
-def _require_simple(samples: Samples, model: Variogram, trend_order: int, mean: float) -> None:
+def _require_simple(samples: Samples, model: Model, trend_order: int, mean: float) -> None:
     if not math.isfinite(mean):
         raise KrigingError(f"MEAN is {mean}; it must be a finite number. Correct it, or leave it unset.")
     if trend_order or samples.covariate_names:

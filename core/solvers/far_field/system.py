@@ -23,7 +23,17 @@ _BUDGET_SHARE = 0.05  # of the tolerance, for each level of boxes
 _CHECK_SHARE = 0.5  # of the tolerance, since only some targets are checked
 _MOST_CHECKED = 64
 _MOST_EXACT = 2_500  # bounds the size of a quadratic form; a third of the samples is allowed too
-_FEWEST_TARGETS = 600
+_EXACT_FACTOR = 0.6  # times √(samples · targets): the largest first form that the targets repay
+_LEAST_STRICTNESS = 1e-3
+
+# Measured costs, counted in covariances evaluated.
+_FEWEST_TARGETS = 600  # for each of the first boxes
+_LEAST_TARGET_COST = 150  # below it the exact answer is quick enough
+_PRODUCTS_PER_COVARIANCE = 100
+_SAVED_SHARE = 0.55  # of a target's cost, by narrowing once
+_BOX_COST = 120_000
+_BOX_COST_PER_NEAR = 600
+_BOX_COST_PER_EXACT_PAIR = 1.6
 
 
 @dataclass(frozen=True)
@@ -44,31 +54,45 @@ class FarField:
         return self.system.leave_one_out(rows)
 
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
-        system, whole = self.system, Expansion.whole(self.system, spread)
-        plane_points = targets.edges is None and self.samples.space.is_plane
-        if not (plane_points and self._has_digits_to_spare() and _gains(whole, len(targets), 1)):
+        """The global system's answer, to within `TOLERANCE`."""
+        system = self.system
+        whole = Expansion.whole(system, spread)
+        if not (self._suits(targets) and _gains(whole, len(targets), 1)):
             return system.predict(targets, spread)
-        points = np.ascontiguousarray(self.kernel.place(targets.coords).T)
-        sums, suspects = np.empty((len(system.weights) + 1, len(targets))), []
-        for rows, some, expansion in self._boxes(
-            whole, np.arange(len(targets)), points, self._budget(targets)
-        ):
-            if expansion.box is None:
-                linear, explained = system.sums(targets.take(rows), spread)
-                sums[:-1, rows], sums[-1, rows] = linear, 0.0 if explained is None else explained
-                continue
-            sums[:, rows] = values = expansion.sums(some)
-            # Polynomials stray most in a corner, and far samples weigh most where near ones explain least.
-            suspects += [rows[(some[0] + some[1]).argmax()], rows[values[-1].argmin()]]
+        sums, suspects = self._sums(whole, targets, spread)
         estimate = system.finish(targets, sums[:-1], sums[-1] if spread else None)
-        if self._holds(estimate, targets, np.array(suspects, int), spread):
+        if self._holds(estimate, targets, suspects, spread):
             return estimate
         return replace(system.predict(targets, spread), tallies={FELL_BACK: len(targets)})
 
+    def _suits(self, targets: Targets) -> bool:
+        is_flat = self.samples.space.is_plane and self.kernel.is_radial
+        return is_flat and targets.edges is None and self._has_digits_to_spare()
+
+    def _sums(self, whole: Expansion, targets: Targets, spread: bool) -> tuple[Array, Array]:
+        """The system's linear sums above the explained variance, and the targets most likely to be off."""
+        points = np.ascontiguousarray(self.kernel.place(targets.coords).T)
+        sums = np.empty((len(self.system.weights) + 1, len(targets)))
+        suspects = []
+        boxes = self._boxes(whole, np.arange(len(targets)), points, self._budget(targets))
+        for rows, inside, expansion in boxes:
+            if expansion.box is None:
+                linear, explained = self.system.sums(targets.take(rows), spread)
+                sums[:-1, rows] = linear
+                sums[-1, rows] = 0.0 if explained is None else explained
+                continue
+            values = expansion.sums(inside)
+            sums[:, rows] = values
+            # Polynomials stray most in a corner, and far samples weigh most where near ones explain least.
+            suspects.append(rows[inside.sum(axis=0).argmax()])
+            suspects.append(rows[values[-1].argmin()])
+        return sums, np.array(suspects, int)
+
     def _tolerances(self) -> tuple[float, float]:
+        """For a prediction, and for a variance."""
         deviation = float(self.samples.values.std())
         # A sill far above the samples' variance, or none at all, would be too lax a measure.
-        strictness = np.clip(deviation**2 / (self.kernel.scale or 1.0), 1e-3, 1.0)
+        strictness = np.clip(deviation**2 / (self.kernel.scale or 1.0), _LEAST_STRICTNESS, 1.0)
         return TOLERANCE * deviation, TOLERANCE * float(strictness)
 
     def _has_digits_to_spare(self) -> bool:
@@ -86,24 +110,30 @@ class FarField:
     ) -> Iterator[tuple[Array, Array, Expansion]]:
         """Splits the targets while that pays: rows, their points (2, m), and the expansion to use."""
         checkpoint()
-        most_exact = max(_MOST_EXACT, len(self.samples) // 3)
-        if outer.box is None:
-            # The first form is built from the whole factor, which few targets would not repay.
-            most_exact = min(most_exact, int(0.6 * (len(self.samples) * len(rows)) ** 0.5))
         least = self.kernel.tolerance or 1e-100
-        box, spread = Patch.around(points, least), outer.form is not None or outer.exact > 0
-        inner = (
-            outer.narrowed(box, budget, spread, most_exact) if _gains(outer, len(rows), 1) else None
-        ) or outer
+        box = Patch.around(points, least)
+        inner = self._narrowed(outer, box, len(rows), budget)
         if box.half.max() <= least or not _gains(inner, len(rows), 4):
             yield rows, points, inner
             return
         for part in box.quarters(points):
             yield from self._boxes(inner, rows[part], points.take(part, axis=1), budget)
 
+    def _narrowed(self, outer: Expansion, box: Patch, targets: int, budget: Budget) -> Expansion:
+        """The expansion for `box`, or the `outer` one where narrowing does not pay."""
+        if not _gains(outer, targets, 1):
+            return outer
+        most_exact = max(_MOST_EXACT, len(self.samples) // 3)
+        if outer.box is None:
+            # The first form is built from the whole factor, which few targets would not repay.
+            most_exact = min(most_exact, int(_EXACT_FACTOR * (len(self.samples) * targets) ** 0.5))
+        spread = outer.form is not None or outer.exact > 0
+        return outer.narrowed(box, budget, spread, most_exact) or outer
+
     def _holds(self, estimate: Gaussian, targets: Targets, suspects: Array, spread: bool) -> bool:
         rows = suspects[subsample(len(suspects), _MOST_CHECKED)]
-        exact, (mean, variance) = self.system.predict(targets.take(rows), spread), self._tolerances()
+        exact = self.system.predict(targets.take(rows), spread)
+        mean, variance = self._tolerances()
         close = np.abs(exact.mean - estimate.mean[rows]) <= _CHECK_SHARE * mean
         if spread:
             close &= np.abs(exact.variance - estimate.variance[rows]) <= _CHECK_SHARE * variance
@@ -111,9 +141,11 @@ class FarField:
 
 
 def _gains(expansion: Expansion, targets: int, boxes: int) -> bool:
-    """Whether narrowing to so many boxes is likely to save work, counted in covariances evaluated."""
-    near, exact = len(expansion.near), expansion.exact
-    each = near + exact * (exact + 2 * TERMS) / 100
+    """Whether narrowing to so many boxes is likely to save work."""
+    near = len(expansion.near)
+    exact = expansion.exact
+    target_cost = near + exact * (exact + 2 * TERMS) / _PRODUCTS_PER_COVARIANCE
     if expansion.box is None:
-        return targets >= boxes * _FEWEST_TARGETS and each > 150
-    return 0.55 * targets * each > boxes * (120_000 + 600 * near + 1.6 * exact**2)
+        return targets >= boxes * _FEWEST_TARGETS and target_cost > _LEAST_TARGET_COST
+    box_cost = _BOX_COST + _BOX_COST_PER_NEAR * near + _BOX_COST_PER_EXACT_PAIR * exact**2
+    return _SAVED_SHARE * targets * target_cost > boxes * box_cost

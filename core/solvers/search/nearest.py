@@ -9,13 +9,14 @@ from scipy.spatial import cKDTree
 
 from ...base.arrays import Array
 from ...base.limits import MAX_NEIGHBOURS
-from ...base.threads import slices
-from ...data.distances import distances_between
-from .neighbours import Groups, absent_last, cell_keys, nearest, scramble
+from .neighbours import Groups, absent_last, nearest
+from .shared_ranking import FEWEST_TARGETS, find_by_patches
 
 CROWDED = f"targets have over {MAX_NEIGHBOURS:,} samples within RADIUS, and used only that many, the nearest."
 
-_PATCH_TARGETS = 30
+_NEIGHBOURS_IN_A_BATCH = 2**20
+_TARGETS_IN_A_BATCH = 2**15
+_USUAL_WITHIN_RADIUS = 500
 
 
 @dataclass(frozen=True)
@@ -28,68 +29,26 @@ class Nearest:
 
     @property
     def batch_size(self) -> int:
-        return min(2**20 // (self.count or 500), 2**15)
+        return min(_NEIGHBOURS_IN_A_BATCH // (self.count or _USUAL_WITHIN_RADIUS), _TARGETS_IN_A_BATCH)
 
     def find(self, coords: Array, excluded: Array | None) -> Groups:
-        spare = int(excluded is not None)
-        count, crowded = self.count, 0
-        if count is None:
-            within = self.tree.query_ball_point(coords, self.radius, return_length=True) - spare
-            count, crowded = (
-                int(np.clip(within.max(), 1, MAX_NEIGHBOURS)),
-                int((within > MAX_NEIGHBOURS).sum()),
-            )
-        elif excluded is None and len(coords) > 10 * _PATCH_TARGETS:
-            return self._find_by_patches(coords, count)
-        rows = nearest(self.tree, coords, count + spare, self.radius)[1]
+        """The neighbours of targets at `coords`; never the sample that is `excluded` for a target."""
+        if self.count is None:
+            return self._all_within_radius(coords, excluded)
+        if excluded is None and len(coords) > FEWEST_TARGETS:
+            return find_by_patches(self.tree, coords, self.count, self.radius)
+        return self._search(coords, self.count, excluded)
+
+    def _all_within_radius(self, coords: Array, excluded: Array | None) -> Groups:
+        within = self.tree.query_ball_point(coords, self.radius, return_length=True)
         if excluded is not None:
-            rows = absent_last(np.where(rows == excluded[:, None], -1, rows))[:, :count]
-        return replace(Groups.of(rows), tallies={CROWDED: crowded})
+            within -= 1
+        groups = self._search(coords, int(np.clip(within.max(), 1, MAX_NEIGHBOURS)), excluded)
+        return replace(groups, tallies={CROWDED: int((within > MAX_NEIGHBOURS).sum())})
 
-    def _find_by_patches(self, coords: Array, count: int) -> Groups:
-        """The same sets with fewer searches, where targets lie much closer together than samples.
-
-        A patch of targets shares the ranking from its centre. Only the samples ranked about `count`, the
-        doubtful ones, are ranked again for each target; the triangle inequality proves the rest.
-        """
-        centres, patch, side = _patches(coords)
-        doubt = min(int(1.8 * count**0.5), count)
-        sure = count - doubt
-        distances, ranked = nearest(self.tree, centres, count + doubt + 1)
-        inner, outer = distances[:, sure - 1] if sure else np.full(len(centres), -np.inf), distances[:, -1]
-        hopeful = np.flatnonzero(((ranked[:, -1] >= 0) & (outer > inner + 0.6 * side))[patch])
-        doubtful, sure_keys = ranked[:, sure:-1], scramble(ranked[:, :sure]).sum(axis=1)
-        places, doubtful_keys = self.tree.data[doubtful], scramble(doubtful)
-        keys, proven = np.empty(len(coords), np.uint64), np.zeros(len(coords), bool)
-        chosen = np.empty((len(coords), 2 * doubt), bool)
-        for part in slices(len(hopeful), 2_048):
-            rows = hopeful[part]
-            own, points = patch[rows], coords.take(rows, axis=0)[:, None]
-            apart = distances_between(points, places.take(own, axis=0))[:, 0]
-            astray = distances_between(points, centres.take(own, axis=0)[:, None])[:, 0, 0]
-            last = np.partition(apart, doubt - 1, axis=1)[:, doubt - 1]
-            chosen[rows] = within = apart <= last[:, None]
-            keys[rows] = sure_keys[own] + np.einsum("ij,ij->i", doubtful_keys.take(own, axis=0), within)
-            proven[rows] = (inner[own] + astray <= last) & (
-                last < np.minimum(outer[own] - astray, self.radius)
-            )
-            proven[rows] &= np.count_nonzero(within, axis=1) == doubt
-        searched = nearest(self.tree, coords[~proven], count, self.radius)[1]
-        keys[~proven] = scramble(searched).sum(axis=1)
-        _, first, of_target = np.unique(keys, return_index=True, return_inverse=True)
-        sets, shared = np.empty((len(first), count), int), first[proven[first]]
-        picked = doubtful[patch[shared]][chosen[shared]].reshape(-1, doubt)
-        sets[proven[first]] = np.hstack([ranked[patch[shared], :sure], picked])
-        sets[~proven[first]] = searched[(~proven).cumsum()[first[~proven[first]]] - 1]
-        return Groups(sets, of_target)
-
-
-def _patches(coords: Array) -> tuple[Array, Array, float]:
-    """Centres of the squares of a grid that hold targets, each target's square, and their side."""
-    axes = np.ascontiguousarray(coords.T)
-    corner, extent = axes.min(axis=1), np.sort(np.ptp(axes, axis=1))
-    share = _PATCH_TARGETS / len(coords)
-    side = float(max(np.sqrt(extent[-1] * extent[-2] * share), extent[-1] * share)) or 1.0
-    cells = np.floor((axes - corner[:, None]) / side).T
-    _, first, patch = np.unique(cell_keys(cells), return_index=True, return_inverse=True)
-    return corner + (cells[first] + 0.5) * side, patch, side
+    def _search(self, coords: Array, count: int, excluded: Array | None) -> Groups:
+        if excluded is None:
+            return Groups.of(nearest(self.tree, coords, count, self.radius)[1])
+        rows = nearest(self.tree, coords, count + 1, self.radius)[1]
+        rows[rows == excluded[:, None]] = -1
+        return Groups.of(absent_last(rows)[:, :count])

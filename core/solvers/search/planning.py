@@ -46,7 +46,8 @@ def choose_finder(
     if count is None and search.sectors > 1:
         count = max(_DEFAULT_SECTOR_COUNT, 2 * search.min_points)
     elif count is None and size > GLOBAL_BY_DEFAULT:
-        if search.radius is None and search.min_points < NEAR and samples.space.is_surface:
+        is_even_ground = samples.space.is_surface and kernel.is_radial
+        if search.radius is None and search.min_points < NEAR and is_even_ground:
             finder = MultiScale.of(samples.coords, kernel)
             return finder, f"local: the nearest samples and a thinned selection of the rest of all {size:,}"
         count = max(_DEFAULT_COUNT, search.min_points)

@@ -1,0 +1,115 @@
+"""The nearest samples with fewer searches, where targets lie much closer together than samples.
+
+A patch of targets shares the ranking of the samples from its centre. Only the doubtful samples, those
+ranked about `count`, are ranked again for each target. The triangle inequality proves the rest, and a
+target for which it does not is searched for by itself.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...base.arrays import Array
+from ...base.threads import slices
+from ...data.distances import distances_between
+from .neighbours import Groups, cell_keys, nearest, scramble
+
+_PATCH_TARGETS = 30
+FEWEST_TARGETS = 10 * _PATCH_TARGETS
+_DOUBT_FACTOR = 1.8  # times the root of the count: the doubtful samples on either side of the last rank
+_NARROWEST_RING = 0.6  # in sides of a patch; a narrower ring of doubtful samples proves few targets
+_TARGETS_AT_ONCE = 2_048
+
+
+@dataclass(frozen=True)
+class _Ranking:
+    """The samples as each patch's centre sees them. Half of the doubtful ones are wanted."""
+
+    centres: Array  # (p, d)
+    sure: Array  # (p, count − doubt), rows of samples
+    doubtful: Array  # (p, 2 · doubt)
+    inner: Array  # (p,), the distance to the last sure sample
+    outer: Array  # (p,), the distance to the first sample after the doubtful ones
+
+    @classmethod
+    def of(cls, tree: cKDTree, centres: Array, count: int) -> _Ranking:
+        doubt = min(int(_DOUBT_FACTOR * count**0.5), count)
+        sure = count - doubt
+        distances, ranked = nearest(tree, centres, count + doubt + 1)
+        inner = distances[:, sure - 1] if sure else np.full(len(centres), -np.inf)
+        return cls(centres, ranked[:, :sure], ranked[:, sure:-1], inner, distances[:, -1])
+
+    @property
+    def doubt(self) -> int:
+        return self.doubtful.shape[1] // 2
+
+    def is_hopeful(self, side: float) -> Array:
+        return np.isfinite(self.outer) & (self.outer > self.inner + _NARROWEST_RING * side)
+
+    def choose(self, places: Array, coords: Array, patch: Array, radius: float) -> tuple[Array, Array]:
+        """Which doubtful samples, at `places`, each target takes; and whether that is proven right."""
+        points = coords[:, None]
+        apart = distances_between(points, places.take(patch, axis=0))[:, 0]
+        astray = distances_between(points, self.centres.take(patch, axis=0)[:, None])[:, 0, 0]
+        last = np.partition(apart, self.doubt - 1, axis=1)[:, self.doubt - 1]
+        chosen = apart <= last[:, None]
+        proven = self.inner[patch] + astray <= last
+        proven &= last < np.minimum(self.outer[patch] - astray, radius)
+        proven &= np.count_nonzero(chosen, axis=1) == self.doubt
+        return chosen, proven
+
+    def sets(self, patch: Array, chosen: Array) -> Array:
+        return np.hstack([self.sure[patch], self.doubtful[patch][chosen].reshape(-1, self.doubt)])
+
+
+def find_by_patches(tree: cKDTree, coords: Array, count: int, radius: float) -> Groups:
+    """The `count` nearest samples within `radius` of each of `coords`."""
+    centres, patch, side = _patches(coords)
+    ranking = _Ranking.of(tree, centres, count)
+    chosen, proven, keys = _choices(ranking, tree, coords, patch, ranking.is_hopeful(side), radius)
+    searched = nearest(tree, coords[~proven], count, radius)[1]
+    keys[~proven] = scramble(searched).sum(axis=1)
+
+    # Only the first target of each distinct set has its set spelt out.
+    _, first, of_target = np.unique(keys, return_index=True, return_inverse=True)
+    sets = np.empty((len(first), count), int)
+    shared = proven[first]
+    sets[shared] = ranking.sets(patch[first[shared]], chosen[first[shared]])
+    position_in_searched = (~proven).cumsum() - 1
+    sets[~shared] = searched[position_in_searched[first[~shared]]]
+    return Groups(sets, of_target)
+
+
+def _choices(
+    ranking: _Ranking, tree: cKDTree, coords: Array, patch: Array, hopeful: Array, radius: float
+) -> tuple[Array, Array, Array]:
+    """For each target: its doubtful samples, whether they are proven, and then the key of its set."""
+    places = tree.data[ranking.doubtful]
+    sure_keys = scramble(ranking.sure).sum(axis=1)
+    doubtful_keys = scramble(ranking.doubtful)
+    chosen = np.empty((len(coords), 2 * ranking.doubt), bool)
+    proven = np.zeros(len(coords), bool)
+    keys = np.empty(len(coords), np.uint64)
+    targets = np.flatnonzero(hopeful[patch])
+    for part in slices(len(targets), _TARGETS_AT_ONCE):
+        rows = targets[part]
+        own = patch[rows]
+        taken, proven[rows] = ranking.choose(places, coords.take(rows, axis=0), own, radius)
+        chosen[rows] = taken
+        keys[rows] = sure_keys[own] + np.einsum("ij,ij->i", doubtful_keys.take(own, axis=0), taken)
+    return chosen, proven, keys
+
+
+def _patches(coords: Array) -> tuple[Array, Array, float]:
+    """Centres of the squares of a grid that hold targets, each target's square, and their side."""
+    axes = np.ascontiguousarray(coords.T)
+    corner = axes.min(axis=1)
+    width, length = np.sort(np.ptp(axes, axis=1))[-2:]
+    share = _PATCH_TARGETS / len(coords)
+    side = float(max(np.sqrt(length * width * share), length * share)) or 1.0
+    cells = np.floor((axes - corner[:, None]) / side).T
+    _, first, patch = np.unique(cell_keys(cells), return_index=True, return_inverse=True)
+    return corner + (cells[first] + 0.5) * side, patch, side
