@@ -80,10 +80,10 @@ def _criterion(samples: Samples, order: int, feedback: Feedback) -> float:
         return np.inf
     likelihood = Likelihood.of(replace(samples, values=residuals), trend, _MOST, feedback)
     objective, free_scale = PenalisedLikelihood(likelihood), not samples.errors.any()
-    layout = Parameterisation(
+    parameterisation = Parameterisation(
         ModelRequest(), ("exponential",), False, length, likelihood.variance, free_scale, 0.0
     )
     selector = Selector(objective, likelihood, length / np.sqrt(len(samples)) / 3)
-    (fitted,) = selector.fit([(layout, None)], feedback.quiet())
+    (fitted,) = selector.fit([(parameterisation, None)], feedback.quiet())
     misfit = likelihood.misfit(fitted.model, restricted=False, free_scale=free_scale)
     return misfit.value + len(samples) * np.log(likelihood.variance) + trend.size * np.log(len(samples))

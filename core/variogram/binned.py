@@ -51,9 +51,9 @@ def settle_trend(
             break
         removed, rounds = correction, rounds + 1
         residuals = replace(samples, values=samples.values - removed)
-        bins = bins_to_fit(residuals, best.layout.request, bins.binning, feedback)
+        bins = bins_to_fit(residuals, best.parameterisation.request, bins.binning, feedback)
         refitter = replace(selector, objective=replace(start, empirical=bins))
-        (best,) = refitter.fit([(best.layout, best)], feedback.quiet())
+        (best,) = refitter.fit([(best.parameterisation, best)], feedback.quiet())
     feedback.info(
         "The trend was re-estimated by GLS, and the variogram from its residuals. "
         f"Rounds: {rounds}, after which they had {'' if settled else 'not '}settled."

@@ -18,26 +18,28 @@ from .parameterisation import Parameterisation, Point, nugget_parameter
 
 @dataclass(frozen=True)
 class Candidate:
-    layout: Parameterisation
+    parameterisation: Parameterisation
     point: Point
     model: Variogram
     misfit: Misfit
 
 
 def fit_candidate(
-    objective: Objective, layout: Parameterisation, spacing: float, simpler: Candidate | None = None
+    objective: Objective, parameterisation: Parameterisation, spacing: float, simpler: Candidate | None = None
 ) -> Candidate:
-    """`spacing` is the shortest distance that the data show. `simpler` is a fit that `layout` extends."""
-    names = list(layout.bounds)
-    low, high = np.reshape(list(layout.bounds.values()), (-1, 2)).T
+    """`spacing` is the shortest distance that the data show. `simpler` is a fit to extend."""
+    names = list(parameterisation.bounds)
+    low, high = np.reshape(list(parameterisation.bounds.values()), (-1, 2)).T
 
     def misfit(vector: Array) -> Misfit:
-        return objective(layout.model(dict(zip(names, vector.tolist()))), layout.free_scale)
+        return objective(
+            parameterisation.model(dict(zip(names, vector.tolist()))), parameterisation.free_scale
+        )
 
     if simpler is None:
-        points = _grid(layout, spacing, 3 + 2 * objective.starts)
+        points = _grid(parameterisation, spacing, 3 + 2 * objective.starts)
     else:
-        points = _extensions(layout, simpler)
+        points = _extensions(parameterisation, simpler)
     vectors = dict.fromkeys(tuple(point.get(name, 0.0) for name in names) for point in points)
     starts = [np.clip(vector, low, high) for vector in vectors]
     if len(starts) > objective.starts:
@@ -47,36 +49,42 @@ def fit_candidate(
         key=lambda end: end[1].value,
     )
     point = dict(zip(names, vector.tolist()))
-    return Candidate(layout, point, rescale(layout.model(point), variance=best.scale), best)
+    return Candidate(
+        parameterisation, point, rescale(parameterisation.model(point), variance=best.scale), best
+    )
 
 
-def _grid(layout: Parameterisation, spacing: float, steps: int) -> list[Point]:
-    if FAMILIES[layout.families[0]].edge:  # where a correlation ends, a fit has many local minima
+def _grid(parameterisation: Parameterisation, spacing: float, steps: int) -> list[Point]:
+    if FAMILIES[parameterisation.families[0]].edge:  # where a correlation ends, a fit has many local minima
         steps *= 2
-    shortest = min(2.5 * spacing / layout.length, 0.2)
+    shortest = min(2.5 * spacing / parameterisation.length, 0.2)
     return [
         {"nugget": nugget_parameter(share), "range0": reach, "azimuth": azimuth}
         for reach, share, azimuth in product(
-            np.linspace(math.log(shortest), 0, steps), (0.02, 0.5), _azimuths(layout)
+            np.linspace(math.log(shortest), 0, steps), (0.02, 0.5), _azimuths(parameterisation)
         )
     ]
 
 
-def _azimuths(layout: Parameterisation) -> list[float]:
-    return np.radians([0, 45, 90, 135]).tolist() if "azimuth" in layout.bounds else [0.0]
+def _azimuths(parameterisation: Parameterisation) -> list[float]:
+    return np.radians([0, 45, 90, 135]).tolist() if "azimuth" in parameterisation.bounds else [0.0]
 
 
-def _extensions(layout: Parameterisation, simpler: Candidate) -> list[Point]:
+def _extensions(parameterisation: Parameterisation, simpler: Candidate) -> list[Point]:
     base = dict(simpler.point)
-    if layout == simpler.layout:
+    if parameterisation == simpler.parameterisation:
         return [base]
-    if len(layout.families) == len(simpler.layout.families):
+    if len(parameterisation.families) == len(simpler.parameterisation.families):
         # A given range is the long one, which has a kink at isotropy; so start beside it too.
         stretches = [(0.0, 0.0)] if "range0" in base else [(0.3, 0.0), (-0.3, 0.0), (0.0, 0.3), (0.0, -0.3)]
         return [{**base, "north": north, "northeast": northeast} for north, northeast in stretches]
     first = simpler.model.structures[0]
-    reach = math.log((first.effective_range or layout.length) / layout.length)
-    sill = 0.0 if layout.free_scale else math.log(first.partial_sill / layout.variance + 1e-6)
+    reach = math.log((first.effective_range or parameterisation.length) / parameterisation.length)
+    sill = (
+        0.0
+        if parameterisation.free_scale
+        else math.log(first.partial_sill / parameterisation.variance + 1e-6)
+    )
     # The second structure starts as the long one beside a shortened first, or as the short one.
     return [
         {

@@ -20,13 +20,15 @@ _LEAST_GAIN = 4.0  # in deviance over white noise; about one in twenty fits to n
 
 
 def diagnose(best: Candidate, selector: Selector, samples: Samples, feedback: Feedback) -> None:
-    layout, model = best.layout, best.model
+    parameterisation, model = best.parameterisation, best.model
     if len(samples) < _FEW_SAMPLES:
         feedback.warn(
             f"The variogram rests on only {len(samples)} samples, so it and the variances are uncertain. "
             "If the model is known from other data, give it."
         )
-    if layout.request.nugget is None and model.nugget < 2 * layout.least_nugget(model.structures):
+    if parameterisation.request.nugget is None and model.nugget < 2 * parameterisation.least_nugget(
+        model.structures
+    ):
         feedback.info(
             f"The nugget is held at a floor of {model.nugget:.3g}: without one, a smooth model "
             "swings between close samples."
@@ -51,8 +53,8 @@ def diagnose(best: Candidate, selector: Selector, samples: Samples, feedback: Fe
 def _check_structure(best: Candidate, selector: Selector, feedback: Feedback) -> bool:
     """Whether the model does better than white noise; warns where it does not."""
     likelihood = selector.likelihood
-    layout = replace(
-        best.layout,
+    parameterisation = replace(
+        best.parameterisation,
         request=ModelRequest(),
         families=("exponential",),
         anisotropic=False,
@@ -60,12 +62,16 @@ def _check_structure(best: Candidate, selector: Selector, feedback: Feedback) ->
         free_scale=not likelihood.errors.any(),
     )
     judge = Selector(PenalisedLikelihood(likelihood), likelihood, selector.spacing)
-    white = replace(layout, request=ModelRequest(partial_sill=0.0, range=layout.length), free_scale=False)
+    white = replace(
+        parameterisation,
+        request=ModelRequest(partial_sill=0.0, range=parameterisation.length),
+        free_scale=False,
+    )
     (noise,) = judge.fit([(white, None)], feedback.quiet())
     bar = likelihood.misfit(noise.model).value - _LEAST_GAIN
     if likelihood.misfit(best.model).value < bar:
         return True
-    (plain,) = judge.fit([(layout, None)], feedback.quiet())
+    (plain,) = judge.fit([(parameterisation, None)], feedback.quiet())
     if likelihood.misfit(plain.model).value < bar - _LEAST_GAIN:
         feedback.warn(
             "The samples have spatial structure, but this model describes them no better than white noise. "

@@ -111,7 +111,10 @@ def _fit_residuals(
     objective = _objective(samples, request, likelihood, binning, feedback)
     selector = Selector(objective, likelihood, _spacing(samples, objective))
     feedback.info(_describe_method(request, likelihood, objective))
-    tasks = [(layout, None) for layout in _layouts(samples, request, objective, likelihood)]
+    tasks = [
+        (parameterisation, None)
+        for parameterisation in _parameterisations(samples, request, objective, likelihood)
+    ]
     fitted = [each for each in selector.fit(tasks, feedback.part(0, 0.6)) if np.isfinite(each.misfit.value)]
     if not fitted:
         raise KrigingError(
@@ -127,7 +130,9 @@ def _fit_residuals(
     rivals = tuple(
         Rival(each.model, score - top)
         for score, each in scored
-        if each.layout.families != best.layout.families and request.family == "auto" and np.isfinite(score)
+        if each.parameterisation.families != best.parameterisation.families
+        and request.family == "auto"
+        and np.isfinite(score)
     )
     if isinstance(objective, LeastSquares) and trend.size > 1:
         best, empirical = settle_trend(samples, trend, selector, objective, best, feedback)
@@ -162,7 +167,7 @@ def _spacing(samples: Samples, objective: Objective) -> float:
     return float(np.median(search_tree(places).query(places, 2)[0][:, 1]))
 
 
-def _layouts(
+def _parameterisations(
     samples: Samples, request: ModelRequest, objective: Objective, likelihood: Likelihood
 ) -> list[Parameterisation]:
     families = [request.family]

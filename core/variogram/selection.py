@@ -31,7 +31,7 @@ class Selector:
     def fit(
         self, tasks: Sequence[tuple[Parameterisation, Candidate | None]], feedback: Feedback
     ) -> list[Candidate]:
-        """Fits each layout, from the simpler fit beside it if there is one."""
+        """Fits each parameterisation, from the simpler fit beside it if there is one."""
         fitted = []
         for candidate in ordered_map(
             lambda task: fit_candidate(self.objective, task[0], self.spacing, task[1]), tasks, feedback
@@ -45,16 +45,16 @@ class Selector:
         is_curve = isinstance(self.objective, LeastSquares)
         misfit = self.likelihood.misfit(candidate.model) if is_curve else candidate.misfit
         # Rounded, so that the last digits of a tie do not choose.
-        return round(misfit.value + HANDICAPS.get(candidate.layout.families[0], 0.0), 4)
+        return round(misfit.value + HANDICAPS.get(candidate.parameterisation.families[0], 0.0), 4)
 
     def refine(self, ranked: Sequence[Candidate], feedback: Feedback) -> Candidate:
         """Extends the first of `ranked` by what the request demands, and tries what it leaves open."""
         # What looks rough may be smooth along one axis or at one scale, so Matérn stays in the running.
-        parents = [ranked[0], *(each for each in ranked[1:] if each.layout.families == ("matern",))]
-        best, request = ranked[0], ranked[0].layout.request
+        parents = [ranked[0], *(each for each in ranked[1:] if each.parameterisation.families == ("matern",))]
+        best, request = ranked[0], ranked[0].parameterisation.request
         is_open = request.family == "auto" and not isinstance(self.objective, LeastSquares)
-        if is_open and request.ratio is None and not best.layout.anisotropic:
-            tasks = [(replace(each.layout, anisotropic=True), each) for each in parents]
+        if is_open and request.ratio is None and not best.parameterisation.anisotropic:
+            tasks = [(replace(each.parameterisation, anisotropic=True), each) for each in parents]
             stretched = self.fit(tasks, feedback.part(0, 0.4))
             rival = min(stretched, key=self.score)
             found = f"Anisotropy (azimuth {rival.model.azimuth:.0f}°, ratio {rival.model.ratio:.2f})"
@@ -66,7 +66,8 @@ class Selector:
         if request.structures == 2 or may_nest:
             second = "exponential" if request.family == "auto" else request.family
             tasks = [
-                (replace(each.layout, families=(*each.layout.families, second)), each) for each in parents
+                (replace(each.parameterisation, families=(*each.parameterisation.families, second)), each)
+                for each in parents
             ]
             rival = min(self.fit(tasks, feedback.part(0.4, 1)), key=self.score)
             if not may_nest or self._is_clearly_better("A second structure", rival, best, feedback):
