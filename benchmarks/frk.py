@@ -38,7 +38,9 @@ def from_arrays(count, cells, resolutions):
         samples, lay_out(samples.coords, BasisLayout(resolutions), feedback), FrkSettings(), feedback
     )
     fitted = time.perf_counter() - start
-    mean = predict_points(fit.predictor, Layers(("pred", "variance")), Targets.plain(grid), feedback)[0, 0]
+    mean = predict_points(fit.predictor, Layers(("pred", "variance")), Targets.plain(grid), feedback)["pred"][
+        0
+    ]
     seconds = time.perf_counter() - start
     error = float(np.sqrt(np.mean((mean - surface(*grid.T)) ** 2)))
     harness.report(seconds, {"fit": fitted, "functions": len(fit.basis), "rmse": error})

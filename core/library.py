@@ -88,9 +88,10 @@ def krige(
     kriging = Modelled(survey, trend_order, fit, feedback).kriging(
         survey.samples, feedback, mean=mean, search=search
     )
-    layers, predictor = Layers(("pred", "variance", "lower", "upper")), InDataUnit(kriging, survey.transform)
-    found = predict_points(predictor, layers, Targets.plain(survey.frame.to_metric(places)), feedback)[:, 0]
-    return Prediction(found[0], found[1], found[2], found[3], fit.model)
+    layers = Layers(("pred", "variance", "lower", "upper"))
+    predictor = InDataUnit(kriging, survey.transform)
+    found = predict_points(predictor, layers, Targets.plain(survey.frame.to_metric(places)), feedback)
+    return Prediction(found["pred"][0], found["variance"][0], found["lower"][0], found["upper"][0], fit.model)
 
 
 def _fit(survey: Survey, request: ModelRequest, order: int, feedback: Feedback) -> fitting.VariogramFit:

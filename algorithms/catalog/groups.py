@@ -281,6 +281,12 @@ def map_options() -> list[Definition]:
             decimals=_SMALL,
         ),
         p.text(
+            "QUANTILES",
+            "Quantiles",
+            "Percents, such as 2.5, 50, 90. Each gives a band of the quantile raster, and a field of the "
+            "predicted points: q2_5, q50, q90.",
+        ),
+        p.text(
             "SCHEDULER",
             "Dask scheduler",
             "The address of a scheduler that you trust, such as tcp://127.0.0.1:8786. Unset: this computer.",
@@ -296,6 +302,7 @@ def map_outputs() -> list[Definition]:
         p.raster_output("OUTPUT_LOWER", "Lower 95% limit", "The 2.5% quantile."),
         p.raster_output("OUTPUT_UPPER", "Upper 95% limit", "The 97.5% quantile."),
         p.raster_output("OUTPUT_PROBABILITY", "Probability", "The probability of exceeding the threshold."),
+        p.raster_output("OUTPUT_QUANTILES", "Quantile raster", "A named band for each of the quantiles."),
         p.layer_output(
             "OUTPUT_CONTOURS", "Contours", "Lines of the prediction, with the field level.", "line"
         ),

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
+from ...core.base.limits import MAX_QUANTILES
 from ...core.data.distances import diagonal
 from ...core.data.frame import Frame
 from ...core.estimates.predictor import Targets
@@ -28,6 +29,7 @@ RASTERS = {
     "OUTPUT_LOWER": "lower",
     "OUTPUT_UPPER": "upper",
     "OUTPUT_PROBABILITY": "probability",
+    "OUTPUT_QUANTILES": "quantiles",
 }
 
 
@@ -36,6 +38,7 @@ class MapRequest:
     observed: Array  # (samples, responses)
     rasters: Mapping[str, str]  # each wanted raster output, and the layer of the estimate that it holds
     extras: tuple[str, ...]
+    percents: tuple[float, ...]
     plan: MapPlan | None
     points: Points | None
     targets: Targets | None
@@ -50,6 +53,7 @@ def read_map_request(
     needs_grid = bool(rasters) or job.has("OUTPUT_CONTOURS")
     if job.has("OUTPUT_PROBABILITY") and not job.has("THRESHOLD"):
         raise KrigingError("OUTPUT_PROBABILITY is the chance of exceeding THRESHOLD, which is unset. Set it.")
+    percents = _read_percents(job)
     if job.has("OUTPUT_POINTS") and not job.has("TARGETS"):
         raise KrigingError(
             "OUTPUT_POINTS holds predictions at TARGETS, which is unset. Choose a point layer."
@@ -73,7 +77,34 @@ def read_map_request(
         _check_targets(job, points, targets, frame, xy)
     if job.has("SCHEDULER"):
         require_cluster(job.text("SCHEDULER"), job.feedback)
-    return MapRequest(observed, rasters, tuple(extras.values()), plan, points, targets)
+    return MapRequest(observed, rasters, tuple(extras.values()), percents, plan, points, targets)
+
+
+def _read_percents(job: Job) -> tuple[float, ...]:
+    if not job.has("QUANTILES"):
+        if job.has("OUTPUT_QUANTILES"):
+            raise KrigingError(
+                "OUTPUT_QUANTILES needs QUANTILES, which is unset. List percents, such as 10, 50, 90."
+            )
+        return ()
+    percents = sorted(set(job.numbers("QUANTILES")))
+    if outside := [percent for percent in percents if not 0 < percent < 100]:
+        raise KrigingError(
+            f"QUANTILES holds {outside[0]:g}; a percent must be above 0 and below 100. Correct it."
+        )
+    if len(percents) > MAX_QUANTILES:
+        raise KrigingError(
+            f"QUANTILES lists {len(percents):,} percents; the limit is {MAX_QUANTILES}. List fewer."
+        )
+    if percents[-1] < 1:
+        job.feedback.warn(
+            f"QUANTILES are percents, so {percents[-1]:g} is far below the median. For the median, write 50."
+        )
+    if not job.has("OUTPUT_QUANTILES") and not job.has("OUTPUT_POINTS"):
+        job.feedback.warn(
+            "QUANTILES is set, but neither OUTPUT_QUANTILES nor OUTPUT_POINTS is, so none is written."
+        )
+    return tuple(percents)
 
 
 def _check_targets(job: Job, points: Points, targets: Targets, frame: Frame, xy: Array) -> None:

@@ -68,11 +68,11 @@ def write_map(
         plan, feedback = plan.coarse(120), feedback.quiet()
     doubles = needs_doubles(request.observed)
     files = [
-        RasterFile(path, [_title(job, name, layer) for name in responses], {"MODEL": model}, doubles)
+        RasterFile(path, _band_names(job, request, responses, layer), {"MODEL": model}, doubles)
         for layer, path in paths.items()
     ]
     share = 0.8 if job.has("OUTPUT_CONTOURS") else 1.0
-    layers = _layers(job, list(paths))
+    layers = _layers(job, request, list(paths))
     written = write_rasters(predictor, layers, files, plan, feedback.part(0, share), job.text("SCHEDULER"))
     statistics = dict(zip(paths, written))
     samples = Box.around(plan.sample_xy)
@@ -92,9 +92,15 @@ def write_map(
     ]
 
 
-def _layers(job: Job, names: Sequence[str]) -> Layers:
+def _layers(job: Job, request: MapRequest, names: Sequence[str]) -> Layers:
     threshold = job.number("THRESHOLD")
-    return Layers(tuple(names), np.nan if threshold is None else threshold)
+    return Layers(tuple(names), np.nan if threshold is None else threshold, request.percents)
+
+
+def _band_names(job: Job, request: MapRequest, responses: Sequence[str], layer: str) -> list[str]:
+    if layer == "quantiles":
+        return [f"{name} {percent:g}% quantile" for name in responses for percent in request.percents]
+    return [_title(job, name, layer) for name in responses]
 
 
 def _title(job: Job, response: str, layer: str) -> str:
@@ -123,17 +129,26 @@ def _write_targets(
         "upper",
         *["probability"] * job.has("THRESHOLD"),
         *request.extras,
+        *["quantiles"] * bool(request.percents),
     ]
-    values = predict_points(predictor, _layers(job, names), request.targets, feedback, job.text("SCHEDULER"))
-    for name, predicted, observed in zip(responses, values[0], request.observed.T):
+    stacks = predict_points(
+        predictor, _layers(job, request, names), request.targets, feedback, job.text("SCHEDULER")
+    )
+    for name, predicted, observed in zip(responses, stacks["pred"], request.observed.T):
         warn_of_overshoot(name, np.fmin.reduce(predicted), np.fmax.reduce(predicted), observed, feedback)
-    columns = {
-        f"{response}_{name}" if len(responses) > 1 else name: values[layer, index]
-        for index, response in enumerate(responses)
-        for layer, name in enumerate(names)
-    }
+    columns = {}
+    for index, response in enumerate(responses):
+        prefix = f"{response}_" if len(responses) > 1 else ""
+        for layer, bands in stacks.items():
+            fields = [_quantile_field(each) for each in request.percents] if layer == "quantiles" else [layer]
+            own = bands.reshape(len(responses), len(fields), -1)[index]
+            columns.update({prefix + field: values for field, values in zip(fields, own)})
     write_points(job, "OUTPUT_POINTS", request.points, columns)
     job.present("OUTPUT_POINTS", f"{', '.join(responses)} at targets")
+
+
+def _quantile_field(percent: float) -> str:
+    return "q" + np.format_float_positional(percent, trim="-").replace(".", "_")
 
 
 def _write_contours(

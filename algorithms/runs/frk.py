@@ -82,7 +82,7 @@ def _write_smoothed(job: Job, layer: SampleLayer, predictor: Predictor, feedback
     survey = layer.survey
     targets = Targets(survey.samples.coords, survey.samples.covariates)
     values = predict_points(predictor, Layers(("pred", "variance")), targets, feedback, job.text("SCHEDULER"))
-    pred, variance = map(survey.by_row, values[:, 0])
+    pred, variance = (survey.by_row(bands[0]) for bands in values.values())
     residual = survey.rows.values - pred
     names = write_points(
         job, "OUTPUT_SMOOTHED", layer.points, {"pred": pred, "variance": variance, "residual": residual}

@@ -45,17 +45,20 @@ class Transform:
                 return self.pivot * special.inv_boxcox(np.maximum(values, floor * (1 - 1e-15)), self.exponent)
         return values if self.table is None else np.interp(values, self.table[1], self.table[0])
 
-    def threshold(self, value: float) -> float:
+    def threshold(self, value: Array | float) -> Array:
         """The transformed value above which `inverse` exceeds `value`."""
-        if self.table is not None:
-            if not self.table[0][0] <= value < self.table[0][-1]:
-                return -np.inf if value < self.table[0][0] else np.inf
-        elif self.name != "none" and value < 0:
-            return -np.inf
-        if self.name == "anscombe":
-            return float(2 * np.sqrt(value + self._anscombe_shift))
+        value = np.asarray(value, float)
+        if self.name == "none":
+            return value
+        low, high = (0, np.inf) if self.table is None else self.table[0][[0, -1]]
+        inside = np.maximum(value, low)
         with np.errstate(divide="ignore"):
-            return float(self.forward(np.array(value)))
+            found = (
+                2 * np.sqrt(inside + self._anscombe_shift)
+                if self.name == "anscombe"
+                else self.forward(inside)
+            )
+        return np.select([value < low, value >= high], [-np.inf, np.inf], found)
 
     @property
     def _anscombe_shift(self) -> float:

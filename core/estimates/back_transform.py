@@ -10,16 +10,19 @@ import numpy as np
 from scipy import special
 
 from ..base.arrays import Array
-from ..base.threads import slices
 from ..data.transforms import Transform
-from .predictor import Estimate, Gaussian, GaussianPredictor, Targets
+from .predictor import Estimate, Gaussian, Predictor, Targets
+
+_FARTHEST_SCORE = 6
+_NODES = 97
+_NODES_FOR_A_TABLE = 257  # normal scores go back along a broken line, whose kinks need more
 
 
 @dataclass(frozen=True)
 class InDataUnit:
     """Makes a predictor of transformed values answer in the data's unit."""
 
-    predictor: GaussianPredictor
+    predictor: Predictor
     transform: Transform
 
     def predict(self, targets: Targets, *, spread: bool = True) -> Estimate:
@@ -27,34 +30,42 @@ class InDataUnit:
         return back_transform(self.predictor.predict(targets, spread=spread), self.transform)
 
 
-def back_transform(estimate: Gaussian, transform: Transform) -> Estimate:
+def back_transform(estimate: Estimate, transform: Transform) -> Estimate:
     """An estimate of transformed values, in the data's unit."""
     return estimate if transform.name == "none" else _BackTransformed(estimate, transform)
 
 
 @dataclass(frozen=True)
 class _BackTransformed:
-    source: Gaussian
+    source: Estimate
     transform: Transform
 
     @cached_property
     def _moments(self) -> tuple[Array, Array]:
-        centre, variance = self.source.mean, self.source.variance
-        if self.transform.name == "log":
+        source = self.source
+        if isinstance(source, Gaussian) and self.transform.name == "log":
             with np.errstate(over="ignore", invalid="ignore"):
-                mean = np.exp(centre + variance / 2 - self.source.lagrange)
-                return mean, mean**2 * np.expm1(variance)
-        # Normal scores go back along a broken line, whose kinks need more nodes.
-        scores = np.linspace(-6, 6, 97 if self.transform.table is None else 257)
-        weights = special.softmax(-(scores**2) / 2)
-        mean, spread = np.empty_like(centre), np.empty_like(centre)
-        for rows in slices(len(centre), 256):
-            values = self.transform.inverse(centre[rows, None] + np.sqrt(variance[rows, None]) * scores)
-            middle = values[:, len(scores) // 2].copy()
-            values -= middle[:, None]
-            shift = values @ weights
-            mean[rows], spread[rows] = middle + shift, np.maximum(values**2 @ weights - shift**2, 0)
-        return mean, spread
+                mean = np.exp(source.mean + source.variance / 2 - source.lagrange)
+                return mean, mean**2 * np.expm1(source.variance)
+        count = _NODES if self.transform.table is None else _NODES_FOR_A_TABLE
+        scores = np.linspace(-_FARTHEST_SCORE, _FARTHEST_SCORE, count)
+        # Sums are taken about the median, which keeps the digits of a small variance.
+        median = self._at_score(0.0)
+        shift, squares = np.zeros((2, *median.shape))
+        for score, weight in zip(scores, special.softmax(-(scores**2) / 2)):
+            offset = self._at_score(score) - median
+            shift += weight * offset
+            squares += weight * offset**2
+        return median + shift, np.maximum(squares - shift**2, 0)
+
+    @cached_property
+    def _deviation(self) -> Array:
+        return np.sqrt(self.source.variance)
+
+    def _at_score(self, score: float) -> Array:
+        if isinstance(self.source, Gaussian):  # even Student's counts as normal: its tails may have no mean
+            return self.transform.inverse(self.source.mean + score * self._deviation)
+        return self.quantile(special.ndtr(score))
 
     @property
     def mean(self) -> Array:
@@ -75,5 +86,5 @@ class _BackTransformed:
     def quantile(self, probability: float) -> Array:
         return self.transform.inverse(self.source.quantile(probability))
 
-    def exceedance(self, threshold: float) -> Array:
+    def exceedance(self, threshold: Array | float) -> Array:
         return self.source.exceedance(self.transform.threshold(threshold))

@@ -1,4 +1,4 @@
-"""The quantities that a map or a table takes from an estimate."""
+"""The quantities that a map or a table takes from an estimate. Each is a stack of bands."""
 
 from __future__ import annotations
 
@@ -8,29 +8,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from .predictor import Estimate, Predictor, Targets
+from .predictor import LOWER_LIMIT, UPPER_LIMIT, Estimate, Predictor, Targets
+
+# For each layer, its values (bands, places). What a band means is the method's affair: a response, a
+# quantile, a realisation, a class, a level or a date. Layers need not have the same number of bands.
+Stacks = dict[str, Array]
 
 
 @dataclass(frozen=True)
 class Layers:
     """The quantities that are wanted of a predictor."""
 
-    names: Sequence[str]  # pred, variance, stddev, lower, upper, probability, or an estimate's extra
+    names: Sequence[str]  # pred, variance, stddev, lower, upper, probability, quantiles, or an extra
     threshold: float = np.nan
+    percents: Sequence[float] = ()  # `quantiles` has these for the first response, then for the next
 
-    def compute(self, predictor: Predictor, targets: Targets) -> tuple[Array, Mapping[str, int]]:
-        """Values (layers, responses, m), and the estimate's tallies."""
+    def compute(self, predictor: Predictor, targets: Targets) -> tuple[Stacks, Mapping[str, int]]:
+        """The layers at the targets, and the estimate's tallies."""
         estimate = predictor.predict(targets, spread=tuple(self.names) != ("pred",))
-        values = np.stack([np.atleast_2d(self._layer(estimate, name)) for name in self.names])
-        return values, estimate.tallies
+        stacks = {name: self._layer(estimate, name).reshape(-1, len(targets)) for name in self.names}
+        return stacks, estimate.tallies
 
     def _layer(self, estimate: Estimate, name: str) -> Array:
+        if name in estimate.extras:
+            return estimate.extras[name]
         if name == "pred":
             return estimate.mean
-        if name in ("variance", "stddev"):
-            return estimate.variance if name == "variance" else np.sqrt(estimate.variance)
-        if name in ("lower", "upper"):
-            return estimate.quantile(0.025 if name == "lower" else 0.975)
+        if name == "variance":
+            return estimate.variance
+        if name == "stddev":
+            return np.sqrt(estimate.variance)
         if name == "probability":
             return estimate.exceedance(self.threshold)
-        return estimate.extras[name]
+        if name == "quantiles":
+            return np.stack([estimate.quantile(percent / 100) for percent in self.percents], axis=-2)
+        return estimate.quantile({"lower": LOWER_LIMIT, "upper": UPPER_LIMIT}[name])

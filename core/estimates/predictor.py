@@ -11,6 +11,8 @@ from scipy import special
 
 from ..base.arrays import Array
 
+LOWER_LIMIT, UPPER_LIMIT = 0.025, 0.975  # the probabilities of the 95% limits
+
 
 @dataclass(frozen=True)
 class Targets:
@@ -42,7 +44,7 @@ class Estimate(Protocol):
 
     @property
     def extras(self) -> Mapping[str, Array]:
-        """Further layers that only this method has."""
+        """Further layers that only this method has, each with any number of bands."""
 
     @property
     def tallies(self) -> Mapping[str, int]:
@@ -50,7 +52,8 @@ class Estimate(Protocol):
 
     def quantile(self, probability: float) -> Array: ...
 
-    def exceedance(self, threshold: float) -> Array: ...
+    def exceedance(self, threshold: Array | float) -> Array:
+        """The probability of a value above `threshold`, which may differ from place to place."""
 
 
 class Predictor(Protocol):
@@ -74,7 +77,7 @@ class Gaussian:
         score = special.ndtri(probability) if freedom is None else special.stdtrit(freedom, probability)
         return self.mean + score * np.sqrt(self.variance)
 
-    def exceedance(self, threshold: float) -> Array:
+    def exceedance(self, threshold: Array | float) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):
             score = (self.mean - threshold) / np.sqrt(self.variance)
         score[(self.variance == 0) & (self.mean == threshold)] = -np.inf

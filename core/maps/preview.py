@@ -46,7 +46,8 @@ def preview_map(
     targets = Targets(survey.frame.to_metric(xy), covariates.from_rasters(xy, crs, feedback))
     predictor = InDataUnit(kriging, survey.transform)
     values = np.full((2, grid.cell_count), np.nan)
-    values[:, inside] = predict_points(predictor, Layers(("pred", "stddev")), targets, feedback)[:, 0]
+    stacks = predict_points(predictor, Layers(("pred", "stddev")), targets, feedback)
+    values[:, inside] = np.vstack([stacks["pred"], stacks["stddev"]])
     prediction, deviation = values.reshape(2, grid.rows, grid.columns)
     narrowing = math.cos(math.radians((box.top + box.bottom) / 2)) if facts(crs).geographic else 1.0
     marked = plan.sample_xy[subsample(len(plan.sample_xy), _MOST_MARKED)]

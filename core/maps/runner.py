@@ -27,7 +27,7 @@ from .tiles import PointWork, Task, TileWork
 @dataclass(frozen=True)
 class RasterFile:
     path: Path
-    band_names: Sequence[str]  # one for each response
+    band_names: Sequence[str]  # one for each band of its layer
     metadata: Mapping[str, str]
     doubles: bool = False
 
@@ -54,10 +54,10 @@ def write_rasters(
             writers.append(GeoTiff(file.path, grid, file.band_names, file.metadata, file.doubles))
             stack.callback(_abandon, writers[-1])
         outcomes = run_tasks(work, _tasks(tiles, area, plan, feedback), feedback, scheduler)
-        for tile, (values, counts) in stack.enter_context(closing(outcomes)):
+        for tile, (stacks, counts) in stack.enter_context(closing(outcomes)):
             tallies.update(counts)
-            for writer, layer in zip(writers, () if values is None else values):
-                writer.write(tile, layer)
+            for writer, bands in zip(writers, stacks.values()):
+                writer.write(tile, bands)
             clock.advance(tile.width * tile.height)
         for writer in writers:
             writer.finish()

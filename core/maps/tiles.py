@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
 from ..data.frame import Frame
-from ..estimates.layers import Layers
+from ..estimates.layers import Layers, Stacks
 from ..estimates.predictor import Predictor, Targets
 from .grid import Grid, Tile
 
@@ -30,7 +30,7 @@ class Task(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    values: Array | None  # (layers, responses, places); None where no place was usable
+    stacks: Stacks  # empty where no place was usable
     tallies: Counter[str]
 
 
@@ -64,15 +64,16 @@ class PointWork:
                 tallies[warning] += int(lacking.sum())
                 usable &= ~lacking
         if not usable.any():
-            return Outcome(None, tallies)
-        values, counts = self.layers.compute(
+            return Outcome({}, tallies)
+        stacks, counts = self.layers.compute(
             self.predictor, targets if usable.all() else targets.take(usable)
         )
         tallies.update(counts)
-        if (overflow := np.abs(values) >= self.largest).any():
-            tallies[OVERFLOW] += int(overflow.any(axis=(0, 1)).sum())
-            values[overflow] = np.nan
-        return Outcome(_spread(values, usable), tallies)
+        overflows = {name: np.abs(values) >= self.largest for name, values in stacks.items()}
+        if count := np.count_nonzero(np.vstack(list(overflows.values())).any(axis=0)):
+            tallies[OVERFLOW] += count
+            stacks = {name: np.where(overflows[name], np.nan, values) for name, values in stacks.items()}
+        return Outcome(_spread(stacks, usable), tallies)
 
 
 @dataclass(frozen=True)
@@ -95,16 +96,18 @@ class TileWork:
             halves = np.eye(2) * self.grid.pixel / 2
             edges = np.stack([self._to_metric(xy + h) - self._to_metric(xy - h) for h in halves], axis=1)
             coords = np.where(np.isfinite(edges).all(axis=(1, 2))[:, None], coords, np.nan)
-        values, tallies = self.points(Targets(coords, task.covariates, edges), wanted)
-        return task.tile, Outcome(None if values is None else _spread(values, task.cells), tallies)
+        stacks, tallies = self.points(Targets(coords, task.covariates, edges), wanted)
+        return task.tile, Outcome(_spread(stacks, task.cells), tallies)
 
     def _to_metric(self, xy: Array) -> Array:
         return self.frame.to_metric(xy, self.grid.crs)
 
 
-def _spread(values: Array, where: Array) -> Array:
+def _spread(stacks: Stacks, where: Array) -> Stacks:
+    """The values at the places that `where` marks, and NaN at the others."""
     if where.all():
-        return values
-    spread = np.full((*values.shape[:-1], len(where)), np.nan)
-    spread[..., where] = values
+        return stacks
+    spread = {name: np.full((len(values), len(where)), np.nan) for name, values in stacks.items()}
+    for name, values in stacks.items():
+        spread[name][:, where] = values
     return spread

@@ -12,16 +12,17 @@ from ..base.feedback import Feedback
 from ..base.threads import ordered_map, slices
 from ..data.samples import Samples
 from ..data.survey import Survey
-from ..estimates.predictor import Gaussian, GaussianPredictor, Targets
+from ..estimates.joined import Part, join
+from ..estimates.predictor import Estimate, Predictor, Targets
 from .folds import Folds
 from .scores import Validation
 
-# A predictor may also offer `leave_one_out(rows) -> Gaussian`, which spares a refit for each sample.
-Method = Callable[[Samples], GaussianPredictor]
+# A predictor may also offer `leave_one_out(rows) -> Estimate`, which spares a refit for each sample.
+Method = Callable[[Samples], Predictor]
 
 
 def cross_validate(
-    method: Method, survey: Survey, folds: Folds, feedback: Feedback, trained: GaussianPredictor | None = None
+    method: Method, survey: Survey, folds: Folds, feedback: Feedback, trained: Predictor | None = None
 ) -> Validation:
     """`trained` is the method's predictor for all samples, where the caller has it already."""
     samples, rows, labels = survey.samples, folds.rows, folds.labels
@@ -32,7 +33,7 @@ def cross_validate(
             "In cross-validation, a held-out reading is predicted from others at the same place, so the "
             "scores flatter the map. To judge it between the places, validate with DUPLICATES=mean."
         )
-    parts: list[tuple[Array, Gaussian]] = []
+    parts: list[Part] = []
     if labels is None:
         trained = trained or method(samples)
         shortcut = getattr(trained, "leave_one_out", None)
@@ -49,27 +50,18 @@ def cross_validate(
                 np.flatnonzero(labels[rows] == name),
                 feedback.part(index / len(names), (index + 1) / len(names)),
             )
-    mean, variance, lagrange = np.empty((3, len(rows)))
-    tallies: dict[str, int] = {}
-    for batch, part in parts:
-        mean[batch], variance[batch], lagrange[batch] = part.mean, part.variance, part.lagrange
-        for warning, count in part.tallies.items():
-            tallies[warning] = tallies.get(warning, 0) + count
-    held_out = Gaussian(mean, variance, lagrange, parts[0][1].degrees_of_freedom, tallies=tallies)
     return Validation(
-        rows, survey.observed[rows], held_out, samples.errors[rows], survey.transform, folds.description
+        rows, survey.observed[rows], join(parts), samples.errors[rows], survey.transform, folds.description
     )
 
 
 def _predict_batches(
-    predictor: GaussianPredictor, targets: Targets, positions: Array, feedback: Feedback
-) -> list[tuple[Array, Gaussian]]:
+    predictor: Predictor, targets: Targets, positions: Array, feedback: Feedback
+) -> list[Part]:
     return _in_batches(positions, lambda batch: predictor.predict(targets.take(batch)), feedback)
 
 
-def _in_batches(
-    positions: Array, estimate: Callable[[Array], Gaussian], feedback: Feedback
-) -> list[tuple[Array, Gaussian]]:
+def _in_batches(positions: Array, estimate: Callable[[Array], Estimate], feedback: Feedback) -> list[Part]:
     batches = [positions[part] for part in slices(len(positions), 2048)]
     done = []
     for part in ordered_map(estimate, batches, feedback):

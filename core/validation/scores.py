@@ -12,7 +12,11 @@ from ..base.arrays import Array
 from ..base.feedback import Feedback
 from ..data.transforms import Transform
 from ..estimates.back_transform import back_transform
-from ..estimates.predictor import Estimate, Gaussian
+from ..estimates.predictor import LOWER_LIMIT, UPPER_LIMIT, Estimate, Gaussian
+
+_CRPS_LEVELS = (np.arange(200) + 0.5) / 200
+_LEAST_TAIL = 1e-4  # beyond the ends of a bounded distribution, a z-score would be infinite
+_ROUNDING = 1e-12  # of the values' range
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Validation:
 
     rows: Array  # of the samples that were scored
     observed: Array  # in the data's unit
-    held_out: Gaussian  # on the transformed scale
+    held_out: Estimate  # on the transformed scale
     errors: Array  # measurement variances, which an observation has and a prediction has not
     transform: Transform
     description: str
@@ -47,15 +51,37 @@ class Validation:
         return self.observed - self.estimate.mean
 
     @cached_property
-    def _of_observation(self) -> Gaussian:
-        return replace(self.held_out, variance=self.held_out.variance + self.errors)
+    def _of_observation(self) -> Estimate:
+        """Any estimate but a Gaussian must be that of a measurement already."""
+        if isinstance(self.held_out, Gaussian):
+            return replace(self.held_out, variance=self.held_out.variance + self.errors)
+        return self.held_out
+
+    @cached_property
+    def _modelled(self) -> Array:
+        return self.transform.forward(self.observed)
+
+    @cached_property
+    def _slack(self) -> float:
+        return _ROUNDING * float(np.ptp(self._modelled))
 
     @cached_property
     def zscores(self) -> Array:
-        """On the transformed scale, where they should be standard normal."""
-        miss = self.transform.forward(self.observed) - self.held_out.mean
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(miss == 0, 0.0, miss / np.sqrt(self._of_observation.variance))
+        """Where each observation lies in its own distribution. They should be standard normal."""
+        estimate = self._of_observation
+        if isinstance(estimate, Gaussian):
+            miss = self._modelled - estimate.mean
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return np.where(miss == 0, 0.0, miss / np.sqrt(estimate.variance))
+        # A value with a probability of its own, such as a dry day's 0, lies in the middle of that.
+        above = estimate.exceedance(self._modelled + self._slack)
+        not_below = estimate.exceedance(self._modelled - self._slack)
+        return -special.ndtri(np.clip((above + not_below) / 2, _LEAST_TAIL, 1 - _LEAST_TAIL))
+
+    @property
+    def _covered(self) -> Array:
+        lower, upper = map(self._of_observation.quantile, (LOWER_LIMIT, UPPER_LIMIT))
+        return (lower - self._slack <= self._modelled) & (self._modelled <= upper + self._slack)
 
     @cached_property
     @np.errstate(over="ignore", invalid="ignore")  # a wild model scores infinitely badly
@@ -63,14 +89,13 @@ class Validation:
         reached = np.isfinite(self.held_out.mean)
         if not reached.any():
             return Scores(*[np.nan] * 6)
-        residuals, zscores = self.residuals[reached], self.zscores[reached]
-        limit = Gaussian(np.zeros(1), np.ones(1), degrees_of_freedom=self.held_out.degrees_of_freedom)
+        residuals = self.residuals[reached]
         return Scores(
             float(np.sqrt(np.mean(residuals**2))),
             float(np.abs(residuals).mean()),
             float(residuals.mean()),
-            float(np.sqrt(np.mean(zscores**2))),
-            float(np.mean(np.abs(zscores) <= limit.quantile(0.975))),
+            float(np.sqrt(np.mean(self.zscores[reached] ** 2))),
+            float(self._covered[reached].mean()),
             float(self._crps()[reached].mean()),
         )
 
@@ -83,7 +108,8 @@ class Validation:
 
     def log(self, feedback: Feedback) -> None:
         feedback.info(self.summary())
-        count, coverage = int(np.isfinite(self.held_out.mean).sum()), self.scores.coverage95
+        count = np.count_nonzero(np.isfinite(self.held_out.mean))
+        coverage = self.scores.coverage95
         if coverage < 0.9 - 2 * np.sqrt(0.09 / count):
             feedback.warn(
                 f"Only {coverage:.0%} of the held-out samples lie within their 95% limits, so the "
@@ -91,15 +117,15 @@ class Validation:
             )
 
     def _crps(self) -> Array:
-        if self.transform.name == "none":
+        if self.transform.name == "none" and isinstance(self.held_out, Gaussian):
             z = self.zscores
             density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
             spread = np.sqrt(self._of_observation.variance) * (2 * density - 1 / np.sqrt(np.pi))
             return self.residuals * (2 * special.ndtr(z) - 1) + spread
         # Twice the mean pinball loss of the quantiles.
         estimate = back_transform(self._of_observation, replace(self.transform, smoothed=False))
-        levels, total = (np.arange(200) + 0.5) / 200, np.zeros(len(self.observed))
-        for level in levels:
+        total = np.zeros(len(self.observed))
+        for level in _CRPS_LEVELS:
             miss = self.observed - estimate.quantile(level)
             total += miss * (level - (miss < 0))
-        return 2 * total / len(levels)
+        return 2 * total / len(_CRPS_LEVELS)

@@ -31,7 +31,7 @@ class Mixture:
         # Where every draw is certain the place is a sample, and the means differ by rounding alone.
         return np.where(self.variances.any(axis=0), total / len(self.means), 0.0)
 
-    def exceedance(self, threshold: float) -> Array:
+    def exceedance(self, threshold: Array | float) -> Array:
         total = np.zeros(self.mean.shape)
         for mean, variance in zip(self.means, self.variances):
             checkpoint()

@@ -55,10 +55,10 @@ def test_a_place_does_not_depend_on_its_company_or_on_pickling(path):
     predictor = make_predictor(fixed_posterior(observations, truth(), truth(scale=2)), Feedback())
     layers = Layers(("pred", "variance", "lower", "upper", "probability", "effect"), 20.0)
     whole, rows = layers.compute(predictor, targets)[0], np.array([699, 3, 350])
-    assert layers.compute(pickle.loads(pickle.dumps(predictor)), targets.take(rows))[0] == pytest.approx(
-        whole[..., rows], abs=1e-10
-    )
-    assert predictor.predict(targets, spread=False).mean == pytest.approx(whole[0], abs=1e-12)
+    few = layers.compute(pickle.loads(pickle.dumps(predictor)), targets.take(rows))[0]
+    for name in layers.names:
+        assert few[name] == pytest.approx(whole[name][:, rows], abs=1e-10)
+    assert predictor.predict(targets, spread=False).mean == pytest.approx(whole["pred"], abs=1e-12)
 
 
 def test_the_nearest_samples_predict_almost_as_all(monkeypatch):
