@@ -149,7 +149,7 @@ class Kernel:
     def towards(self, places: Array, targets: Targets) -> Array:
         """Covariances (n, m) with points or cells. The nugget averages out over a cell."""
         if targets.edges is None:
-            return self.between(places, self.place(targets.coords))
+            return self.between(places, self.place(targets.coords), nugget=targets.meet_the_nugget)
         total = np.zeros((len(places), len(targets)))
         for weight, coords in support(targets):
             total += weight * self.between(places, self.place(coords), nugget=False)

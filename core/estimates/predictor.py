@@ -19,6 +19,7 @@ class Targets:
     coords: Array  # (m, d), in the metric frame
     covariates: Array  # (m, p)
     edges: Array | None = None  # (m, 2, d): the sides of each cell, where its average is wanted
+    continuous: bool = False  # a target on a sample is then answered like one just beside it
 
     @classmethod
     def plain(cls, coords: Array) -> Targets:
@@ -27,10 +28,14 @@ class Targets:
     def __len__(self) -> int:
         return len(self.coords)
 
+    @property
+    def meet_the_nugget(self) -> bool:
+        """Whether a target on a sample shares that sample's nugget, as in the textbook."""
+        return self.edges is None and not self.continuous
+
     def take(self, rows: Array | slice) -> Targets:
-        return Targets(
-            self.coords[rows], self.covariates[rows], None if self.edges is None else self.edges[rows]
-        )
+        edges = None if self.edges is None else self.edges[rows]
+        return Targets(self.coords[rows], self.covariates[rows], edges, self.continuous)
 
 
 class Estimate(Protocol):

@@ -43,7 +43,7 @@ def preview_map(
     xy = grid.centres(Tile(0, 0, grid.columns, grid.rows))
     inside = _near_hull(xy, plan.sample_xy, grid.pixel)
     xy = xy[inside]
-    targets = Targets(survey.frame.to_metric(xy), covariates.from_rasters(xy, crs, feedback))
+    targets = Targets(survey.frame.to_metric(xy), covariates.from_rasters(xy, crs, feedback), continuous=True)
     predictor = InDataUnit(kriging, survey.transform)
     values = np.full((2, grid.cell_count), np.nan)
     stacks = predict_points(predictor, Layers(("pred", "stddev")), targets, feedback)

@@ -96,7 +96,7 @@ class TileWork:
             halves = np.eye(2) * self.grid.pixel / 2
             edges = np.stack([self._to_metric(xy + h) - self._to_metric(xy - h) for h in halves], axis=1)
             coords = np.where(np.isfinite(edges).all(axis=(1, 2))[:, None], coords, np.nan)
-        stacks, tallies = self.points(Targets(coords, task.covariates, edges), wanted)
+        stacks, tallies = self.points(Targets(coords, task.covariates, edges, continuous=True), wanted)
         return task.tile, Outcome(_spread(stacks, task.cells), tallies)
 
     def _to_metric(self, xy: Array) -> Array:

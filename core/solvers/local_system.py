@@ -130,7 +130,7 @@ class LocalSystem:
 
         def at(coords: Array) -> Array:
             ends = self.kernel.place(coords).reshape(len(places), -1, places.shape[2])
-            return self.kernel.within_groups(ends, places, nugget=targets.edges is None)
+            return self.kernel.within_groups(ends, places, nugget=targets.meet_the_nugget)
 
         if targets.edges is None:
             return at(targets.coords)

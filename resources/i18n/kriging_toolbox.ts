@@ -52,6 +52,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>A named band for each of the quantiles.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>A point for each row, with numeric fields.</source>
       <translation type="unfinished" />
     </message>
@@ -736,6 +740,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Percents, such as 2.5, 50, 90. Each gives a band of the quantile raster, and a field of the predicted points: q2_5, q50, q90.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Pixel size</source>
       <translation type="unfinished" />
     </message>
@@ -811,6 +819,14 @@ It gives the samples with their errors, a report, and scores: the smaller RMSE a
     </message>
     <message>
       <source>Psi, the nugget: diagonal gives each response its own, full lets them correlate, common gives them one variance, and none makes the map pass through the samples.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Quantile raster</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Quantiles</source>
       <translation type="unfinished" />
     </message>
     <message>

@@ -35,6 +35,7 @@ class Budget:
 @dataclass(frozen=True)
 class Expansion:
     system: GlobalSystem
+    nugget: bool  # whether a target on a sample shares its nugget
     box: Patch | None  # None: everywhere, with every sample near
     near: Array  # samples that are exact in the mean
     base: Array  # their covariance amid the box, which the polynomial carries lest rounding swamp the form
@@ -44,13 +45,12 @@ class Expansion:
     form: Array | None  # MᵀC⁻¹M, square, of TERMS + exact rows
 
     @classmethod
-    def whole(cls, system: GlobalSystem, spread: bool) -> Expansion:
+    def whole(cls, system: GlobalSystem, spread: bool, nugget: bool) -> Expansion:
         size = len(system.places)
         exact = size if spread else 0
         drift = np.hstack([np.zeros((len(system.weights) - 1, TERMS)), system.weights[1:, :exact]])
-        return cls(
-            system, None, np.arange(size), np.full(size, -system.offset), exact, np.zeros(TERMS), drift, None
-        )
+        base = np.full(size, -system.offset)
+        return cls(system, nugget, None, np.arange(size), base, exact, np.zeros(TERMS), drift, None)
 
     def features(self, points: Array, count: int) -> Array:
         """Terms, then covariances with the first `count` near samples, at `points` (2, m)."""
@@ -101,7 +101,8 @@ class Expansion:
                 self._reduced(change, kept),
             )
         order = np.concatenate([kept, np.flatnonzero(in_mean & ~in_variance)])
-        return Expansion(system, box, near[order], (self.base + levels)[order], len(kept), mean, drift, form)
+        base = (self.base + levels)[order]
+        return Expansion(system, self.nugget, box, near[order], base, len(kept), mean, drift, form)
 
     def sums(self, points: Array) -> Array:
         """At `points` (2, m): the rows of `GlobalSystem.sums`, stacked; only the first without a form."""
@@ -124,7 +125,7 @@ class Expansion:
 
     def _covariances(self, some: slice, points: Array) -> Array:
         places = self.system.places.take(self.near[some], axis=0)
-        result = self.system.kernel.between(places, np.ascontiguousarray(points.T))
+        result = self.system.kernel.between(places, np.ascontiguousarray(points.T), nugget=self.nugget)
         return np.subtract(result, self.base[some, None], out=result)
 
     def _kriging_weights(self, features: Array) -> Array:
