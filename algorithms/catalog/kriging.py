@@ -93,7 +93,12 @@ def _krige() -> list[Definition]:
         *groups.search(),
         *groups.map_options(),
         p.flag("BLOCK", "Block kriging", "Predicts each cell's average in place of its centre."),
-        p.flag("EXACT", "Exact arithmetic", "Turns off the self-checked shortcut for far samples. Slower."),
+        p.flag(
+            "EXACT",
+            "Exact arithmetic",
+            "Turns off the self-checked shortcut for far samples, which is slower. "
+            "A cell whose centre lies on a sample then takes that sample's value.",
+        ),
         *groups.map_outputs(),
         _chart(),
         variogram_file("OUTPUT_VARIOGRAM"),

@@ -1318,7 +1318,7 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Turns off the self-checked shortcut for far samples. Slower.</source>
+      <source>Turns off the self-checked shortcut for far samples, which is slower. A cell whose centre lies on a sample then takes that sample's value.</source>
       <translation type="unfinished" />
     </message>
     <message>

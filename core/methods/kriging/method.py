@@ -38,12 +38,15 @@ class Kriging:
     sites: Sites
     level: float  # what was taken from the values
     plausible: tuple[float, float]
+    exact: bool  # even a raster's cell then returns the sample on which it lies
 
     def predict(self, targets: Targets, *, spread: bool = True) -> Gaussian:
         known = np.isfinite(targets.coords).all() and np.isfinite(targets.covariates).all()
         if not known:
             return self._predict_where_known(targets, spread)
-        if targets.edges is not None:
+        if self.exact:
+            targets = replace(targets, continuous=False)
+        if not targets.meet_the_nugget:
             return self._restore(self.system.predict(targets, spread))
         estimate = self.system.predict(targets, spread)
         rows, samples = self.sites.met_by(targets.coords)
@@ -85,7 +88,10 @@ def make_kriging(
     search: Search = Search(),  # noqa: B008 (immutable)
     exact: bool = False,
 ) -> Kriging:
-    """Simple kriging where `mean` is given, else ordinary or universal. `exact` forbids the far field."""
+    """Simple kriging where `mean` is given, else ordinary or universal.
+
+    `exact` forbids the far field, and gives the textbook's answer on every sample.
+    """
     samples.require(search.min_points, "Kriging", "Add samples, or lower MIN_POINTS.")
     if mean is not None:
         _require_simple(samples, model, trend_order, mean)
@@ -105,7 +111,8 @@ def make_kriging(
         system = system if exact else FarField(system)
     else:
         system = LocalSystem.of(centred, kernel, trend, finder, search.min_points, feedback)
-    return Kriging(system, Sites.of(samples.coords, kernel.tolerance), level, (low - width, high + width))
+    sites = Sites.of(samples.coords, kernel.tolerance)
+    return Kriging(system, sites, level, (low - width, high + width), exact)
 
 
 def _kind(trend: Trend | None, mean: float | None) -> str:

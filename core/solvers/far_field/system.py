@@ -56,7 +56,7 @@ class FarField:
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
         """The global system's answer, to within `TOLERANCE`."""
         system = self.system
-        whole = Expansion.whole(system, spread)
+        whole = Expansion.whole(system, spread, targets.meet_the_nugget)
         if not (self._suits(targets) and _gains(whole, len(targets), 1)):
             return system.predict(targets, spread)
         sums, suspects = self._sums(whole, targets, spread)

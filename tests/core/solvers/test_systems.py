@@ -104,6 +104,19 @@ def test_a_target_on_a_sample_returns_it(family, search, nugget):
     assert_array_equal(estimate.variance, 0)
 
 
+@pytest.mark.parametrize("search", [Search(), Search(20)])
+def test_the_continuous_surface_has_no_spike_on_a_sample_unless_exact(search):
+    samples, model = wavy(scatter(200)), model_of("exponential")
+    coords = np.vstack([samples.coords, lattice(100)])
+    cells = replace(Targets.plain(coords), continuous=True)
+    kriging = krige(samples, model, search=search)
+    beside = kriging.predict(Targets.plain(samples.coords + 1e-5))
+    assert_allclose(stacked(kriging.predict(cells))[:, :200], stacked(beside), atol=1e-4)
+    exact = krige(samples, model, search=search, exact=True).predict(cells.take(slice(200)))
+    assert_allclose(exact.mean, samples.values, atol=1e-14)
+    assert_array_equal(exact.variance, 0)
+
+
 @pytest.mark.parametrize("search", [Search(), ALL_AS_LOCAL])
 def test_repeated_measurements_share_their_nugget(search):
     samples = replace(wavy(np.tile(scatter(20), (2, 1))), errors=np.full(40, 0.3))
