@@ -31,6 +31,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self, spec: Spec) -> None:
         super().__init__()
         self._spec = spec
+        self._written: list[str] = []
 
     def createInstance(self) -> Algorithm:
         return Algorithm(self._spec)
@@ -86,7 +87,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
                 # QGIS sees this import, unlike importlib's, and so unloads the module at an upgrade.
                 module = __import__(f"{__package__}.runs.{self._spec.name}", fromlist=["run"])
-            return run_job(module.run, self, parameters, context, feedback)
+            job = run_job(module.run, self, parameters, context, feedback)
+            self._written = [address.path for address in job.addresses.values()]
+            return job.results
         except KrigingError as error:
             message = str(error)
         except Cancelled:
@@ -100,3 +103,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 f"A file could not be read or written: {error}. Check the path and the disk's free space."
             )
         raise QgsProcessingException(message)
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        from .host.loading import refresh_layers
+
+        refresh_layers(context.project(), self._written)
+        return {}

@@ -19,9 +19,10 @@ from ...core.base.feedback import Feedback
 from ...core.base.number_lists import read_numbers
 from ...core.base.staging import Staging
 from .checks import explain_refusal, is_unset
-from .destinations import file_name, goes_to_file, overwrites
+from .destinations import file_name, goes_to_file, require_replaceable, table_address
 from .libraries import IMPORTING
 from .loading import Style, apply_on_load
+from .sources import Address, addresses_behind
 
 
 class Job:
@@ -30,8 +31,12 @@ class Job:
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Feedback, staging: Staging
     ) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
-        self.feedback, self.staging = feedback, staging
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.context = context
+        self.feedback = feedback
+        self.staging = staging
+        self.addresses: dict[str, Address] = {}  # of the outputs that are not in memory
         self.results: dict[str, Any] = {}
         self._files: dict[str, Path] = {}
         for definition in algorithm.parameterDefinitions():
@@ -86,10 +91,18 @@ class Job:
 
     def protect(self, source: Any) -> None:
         """Refuses to write over an input: a layer or a path."""
-        for definition in self.algorithm.destinationParameterDefinitions():
-            name = definition.name()
-            if (target := self.results.get(name, self.text(name))) and overwrites(target, source):
-                raise KrigingError(f"{name} is '{target}', which is also an input. Choose another name.")
+        is_path = isinstance(source, str)
+        for read in [Address(source)] if is_path else addresses_behind(source, self.context.project()):
+            for name, written in self.addresses.items():
+                if written.overlaps(read):
+                    raise KrigingError(
+                        f"{name} is '{written.path or written.table}', which is also an input, or a source "
+                        "of one. Choose another name."
+                    )
+
+    def suffix(self, name: str) -> str:
+        """Of the file that an output goes to, in lower case; empty where it goes to none."""
+        return Path(self.addresses.get(name, Address()).path).suffix.lower()
 
     def is_file(self, name: str) -> bool:
         """False for a layer that goes to memory or to a database."""
@@ -116,8 +129,11 @@ class Job:
 
     def _reserve(self, definition: Any) -> None:
         """Fails now, not after the work, where an output cannot be written."""
-        name, given = definition.name(), self.text(definition.name())
+        name = definition.name()
+        given = self.text(name)
         if not goes_to_file(definition, given):
+            if (address := table_address(name, given)) is not None:
+                self._claim(name, address)
             return
         if (completed := file_name(definition, given)) != given:
             self._rename(name, completed)
@@ -125,11 +141,19 @@ class Job:
             path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
         else:
             path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-        staged = self.staging.path(path)
-        for other, taken in self._files.items():
-            if taken == staged:
-                raise KrigingError(f"{other} and {name} are both '{path}'. Give each output its own file.")
-        self._files[name], self.results[name] = staged, path
+        self._claim(name, Address(path))
+        self._files[name] = self.staging.path(path)
+        self.results[name] = path
+        require_replaceable(name, path, Path(path).stem if definition.type() == "sink" else "")
+
+    def _claim(self, name: str, address: Address) -> None:
+        for other, taken in self.addresses.items():
+            if taken.overlaps(address):
+                raise KrigingError(
+                    f"{other} and {name} both go to '{address.path or address.table}'. Give each output its "
+                    "own file, or each its own table."
+                )
+        self.addresses[name] = address
 
     def _rename(self, name: str, path: str) -> None:
         value: Any = path
@@ -141,7 +165,8 @@ class Job:
 
 def run_job(
     run: Callable[[Job], None], algorithm: Any, parameters: dict[str, Any], context: Any, log: Any
-) -> dict[str, Any]:
+) -> Job:
+    """Runs an algorithm's function, and puts its files in place when it has succeeded."""
     log = log or QgsProcessingFeedback()
 
     def is_cancelled() -> bool:
@@ -161,7 +186,7 @@ def run_job(
         _check_charts(job)
         run(job)
         feedback.progress(1)
-    return job.results
+    return job
 
 
 def _check_charts(job: Job) -> None:

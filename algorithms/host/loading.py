@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from qgis.core import QgsLayerTree, QgsProcessingLayerPostProcessorInterface, QgsProcessingUtils, QgsProject
+from qgis.core import (
+    QgsDataProvider,
+    QgsLayerTree,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+    QgsProject,
+)
 from qgis.PyQt.QtCore import QTimer
+
+from .sources import file_of, same_file
 
 Style = Callable[[Any], None]  # takes the loaded layer
 
@@ -40,6 +48,18 @@ def apply_on_load(details: Any, style: Style) -> None:
     processor = _PostProcessor(style, None if sorts_itself else rank)
     _waiting.add(processor)
     details.setPostProcessor(processor)
+
+
+def refresh_layers(project: Any, paths: list[str]) -> None:
+    """Makes the project's layers read these files anew: QGIS holds on to the ones that were replaced."""
+    for layer in project.mapLayers().values() if project is not None else ():
+        own = file_of(layer.providerType(), layer.source())
+        if any(same_file(own, path) for path in paths):
+            layer.reload()
+            layer.setDataSource(
+                layer.source(), layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions()
+            )
+            layer.triggerRepaint()
 
 
 def _stack(node: Any, rank: int) -> None:

@@ -15,7 +15,8 @@ from ...core.base.feedback import Feedback
 from ...core.base.gdal_errors import gdal_errors
 
 FEWEST_FEATURES = 20_000
-_POINT = np.dtype({"names": ["order", "x", "y"], "formats": ["u1", "<f8", "<f8"], "offsets": [0, 5, 13]})
+_POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("x", "<f8"), ("y", "<f8")])
+_POINT_TYPES = (1, 1001, 2001, 3001, 0x80000001)  # WKB's codes: plain, with Z, M or both, and the older Z
 
 Columns = tuple[Array, Array, list[Any]]  # feature ids, coordinates, and the values of each field
 
@@ -82,11 +83,13 @@ def _coordinates(shapes: Array) -> Array:
             .tobytes()
         )
     else:
-        nowhere = np.array([(1, np.nan, np.nan)], _POINT).tobytes()
+        nowhere = np.array([(1, 1, np.nan, np.nan)], _POINT).tobytes()
         content = b"".join(
             bytes(b"" if shape is None else shape)[:size] or nowhere for shape in shapes.tolist()
         )
     points = np.frombuffer(content, _POINT)
     if (points["order"] != 1).any():
         raise ValueError("big-endian")
+    if not np.isin(points["type"], _POINT_TYPES).all():  # a GeoPackage does not enforce its declared type
+        raise ValueError("not single points")
     return np.column_stack([points["x"], points["y"]])

@@ -21,6 +21,7 @@ from ...core.maps.plan import MapOptions
 from ..host.compat import crs_text
 from ..host.job import Job
 from .points import features, open_source
+from .shifts import linked_crs
 
 
 def read_map_options(job: Job, sample_crs: str) -> MapOptions:
@@ -49,7 +50,7 @@ def _raster_crs(job: Job, sample_crs: str) -> str:
             "OUTPUT_CRS is set, but the samples have no CRS to convert from. Run 'Assign projection' on "
             "them, or unset OUTPUT_CRS."
         )
-    return crs or sample_crs
+    return linked_crs(crs or sample_crs, sample_crs, job.context.transformContext())
 
 
 def _box(rectangle: QgsRectangle) -> Box:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Callable
 
 import numpy as np
@@ -20,6 +21,7 @@ from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
 from ...core.base.limits import MAX_SAMPLES
+from ...core.data.tables.names import is_angular
 from ...core.data.tables.numbers import numbers_from_text
 from ..host.compat import crs_text, is_null, wkb_type
 from ..host.job import Job
@@ -27,6 +29,7 @@ from .bulk import read_in_bulk
 
 # QGIS 3.22 deadlocks where two threads open the same GeoPackage at once.
 _opening = threading.Lock()
+_ROWS_COMPARED = 20
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,8 @@ def read_source(
     request.setSubsetOfAttributes(indices)
     ids, xy, values = in_bulk(indices) or _iterate(source, request, indices, feedback)
     columns = {field: _as_numbers(column, field, feedback) for field, column in zip(fields, values)}
+    if not crs and not crs_text(source.sourceCrs()):
+        _note_missing_crs(source, name, xy, feedback)
     return Points(source, xy, crs or crs_text(source.sourceCrs()), ids, columns)
 
 
@@ -161,8 +166,32 @@ def _coordinates(geometry: Any) -> list[tuple[float, float]]:
         point = geometry.constGet()
         return [(point.x(), point.y())]
     except AttributeError:  # several points, or none
-        is_points = QgsWkbTypes.flatType(geometry.wkbType()) == wkb_type("MultiPoint")
-        return [(each.x(), each.y()) for each in geometry.vertices() if is_points] or [(np.nan, np.nan)]
+        points = [each.vertexAt(0) for each in point_parts(geometry)]
+        return [(each.x(), each.y()) for each in points] or [(np.nan, np.nan)]
+
+
+def point_parts(geometry: Any) -> list[Any]:
+    """The single points that a geometry consists of; none where it holds anything else."""
+    parts = geometry.asGeometryCollection() if geometry.isMultipart() else [geometry]
+    is_points = all(QgsWkbTypes.flatType(each.wkbType()) == wkb_type("Point") for each in parts)
+    return parts if is_points else []
+
+
+def _note_missing_crs(source: Any, name: str, xy: Array, feedback: Feedback) -> None:
+    feedback.info(f"{name} has no CRS, so its coordinates are taken as planar.")
+    angles = [field for field in source.fields().names() if is_angular(field)]
+    if len(angles) < 2 or (np.abs(xy) > [360, 90]).any():
+        return
+    for feature in islice(features(source), _ROWS_COMPARED):
+        cells = [str(feature[field]) for field in angles]
+        numbers = numbers_from_text(cells, name, feedback.quiet())
+        place = np.array(_coordinates(feature.geometry())[0])
+        if np.isclose(place[:, None], numbers, atol=1e-3).any(axis=1).all():
+            feedback.warn(
+                f"{name} has no CRS, but by its fields {' and '.join(angles)} its coordinates are degrees. "
+                "Taken as planar, east-west distances are too long. Run 'Assign projection' with EPSG:4326."
+            )
+            return
 
 
 def _as_numbers(values: Sequence[Any], field: str, feedback: Feedback) -> Array:

@@ -3,35 +3,26 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
-from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFeatureSink,
     QgsField,
     QgsFieldConstraints,
     QgsFields,
-    QgsGeometry,
     QgsWkbTypes,
 )
 
 from ...core.base.arrays import Array
-from ...core.base.errors import KrigingError
-from ...core.base.gdal_errors import gdal_errors
-from ...core.base.naming import free_name
-from ..host.compat import crs_text, make_field, wkb_type
+from ...core.base.naming import free_name, unique_names
+from ..host.compat import make_field, wkb_type
 from ..host.job import Job
-from ..inputs.points import Points, features
+from ..inputs.points import Points, features, point_parts
+from .sinks import Row, write_rows
 
-Row = tuple[Any, Sequence[Any]]  # a QgsGeometry, WKB or None, and the attributes
-
-_FORMULA = re.compile(r"[=@]|[+-](?![\d.,\s]*$)")
+_OWN_COLUMNS = {".gpkg": ("fid", "geom"), ".sqlite": ("ogc_fid", "geometry")}  # the key and the geometry
 
 
 def write_layer(
@@ -41,7 +32,7 @@ def write_layer(
     definitions = QgsFields()
     for field, kind in fields.items():
         definitions.append(make_field(field, kind))
-    _write(job, name, definitions, wkb_type(geometry), QgsCoordinateReferenceSystem(crs), rows)
+    write_rows(job, name, definitions, wkb_type(geometry), QgsCoordinateReferenceSystem(crs), rows)
 
 
 def write_table(job: Job, name: str, columns: Mapping[str, Sequence[Any] | Array]) -> None:
@@ -58,88 +49,46 @@ def _is_gap(value: Any) -> bool:
 
 def write_points(job: Job, name: str, points: Points, columns: Mapping[str, Array]) -> list[str]:
     """The source's features with a new field for each column. Returns the names that the fields got."""
-    source, fields = points.source, QgsFields()
-    is_split = len(np.unique(points.feature_ids)) < len(points.xy)
-    is_geopackage = ".gpkg" in job.results.get(name, job.text(name)).lower()
-    for field in map(QgsField, source.fields()):
-        is_key = field.constraints().constraints() & QgsFieldConstraints.Constraint.ConstraintUnique
-        # A GeoPackage takes a field of this name for its key, and refuses text and repeats in it.
-        if is_geopackage and field.name().lower() == "fid" and (is_split or not is_key):
-            field.setName(free_name("fid", source.fields().names()))
-        fields.append(field)
-    for wanted in columns:
-        fields.append(make_field(free_name(wanted, fields.names()), float))
+    source = points.source
+    has_keys = len(np.unique(points.feature_ids)) == len(points.xy) and (points.feature_ids >= 0).all()
+    fields = _source_fields(job, name, source, has_keys)
+    for field in unique_names(columns, fields.names()):
+        fields.append(make_field(field, float))
     rows = _with_results(points, np.column_stack(list(columns.values())).astype(float))
-    _write(job, name, fields, QgsWkbTypes.singleType(source.wkbType()), source.sourceCrs(), rows)
-    return fields.names()[-len(columns) :]
+    kind = QgsWkbTypes.singleType(source.wkbType())
+    return write_rows(job, name, fields, kind, source.sourceCrs(), rows)[-len(columns) :]
+
+
+def _source_fields(job: Job, name: str, source: Any, has_keys: bool) -> QgsFields:
+    """Renames those that the format would take for its own columns, unless they are a sound key."""
+    key, geometry = _OWN_COLUMNS.get(job.suffix(name), ("", ""))
+    fields = QgsFields()
+    for field in map(QgsField, source.fields()):
+        is_unique = field.constraints().constraints() & QgsFieldConstraints.Constraint.ConstraintUnique
+        old = field.name()
+        if old.lower() == geometry or (old.lower() == key and not (has_keys and is_unique)):
+            field.setName(free_name(old.lower(), source.fields().names()))
+            job.feedback.info(f"In {name}, '{old}' is called '{field.name()}': the format reserves its name.")
+        fields.append(field)
+    return fields
 
 
 def _with_results(points: Points, values: Array) -> Iterator[Row]:
-    ids, first_rows = np.unique(points.feature_ids, return_index=True)
-    first_row = dict(zip(ids.tolist(), first_rows.tolist()))
+    """Features may come in another order than they were read in, and an id may serve several."""
+    rows_by_id = np.argsort(points.feature_ids, kind="stable")
+    ids, starts = np.unique(points.feature_ids[rows_by_id], return_index=True)
+    next_place = dict(zip(ids.tolist(), starts.tolist()))
+    is_mixed = QgsWkbTypes.flatType(points.source.wkbType()) == wkb_type("Unknown")
+    is_number = [field.isNumeric() for field in points.source.fields()]
     for feature in features(points.source):
-        geometry, attributes = feature.geometry(), feature.attributes()
-        parts = (geometry.asGeometryCollection() or [None]) if geometry.isMultipart() else [geometry]
-        for row, part in enumerate(parts, first_row[feature.id()]):
-            yield part, attributes + [v if math.isfinite(v) else None for v in values[row].tolist()]
-
-
-def _as_text(value: Any) -> Any:
-    """Keeps a spreadsheet from running a CSV's text as a formula."""
-    return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
-
-
-def _write(job: Job, name: str, fields: QgsFields, kind: Any, crs: Any, rows: Iterable[Row]) -> None:
-    parameters = {name: str(job.output_file(name))} if job.is_file(name) else job.parameters
-    suffix = job.output_file(name).suffix if job.is_file(name) else ""
-    if suffix == ".csv":
-        rows = ((geometry, list(map(_as_text, values))) for geometry, values in rows)
-        for index, field in enumerate(fields.names()):
-            fields.rename(index, _as_text(field))
-    if "json" in suffix and kind != wkb_type("NoGeometry") and not crs_text(crs).startswith("EPSG:"):
-        job.feedback.warn(
-            f"GeoJSON cannot name the CRS of {name}, so it will open as if in degrees. Prefer .gpkg."
-        )
-    sink, destination = job.algorithm.parameterAsSink(parameters, name, job.context, fields, kind, crs)
-    job.results.setdefault(name, destination)
-    made, count = (_feature(*row) for row in rows), 0
-    try:
-        while batch := list(islice(made, 2_000)):
-            job.feedback.check()
-            if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
-                raise _failure(job, name, sink.lastError())
-            count += len(batch)
-        sink.flushBuffer()
-    finally:
-        del sink  # only this closes the file
-    if job.is_file(name):
-        _require_complete(job, name, count)
-
-
-def _feature(geometry: Any, attributes: Sequence[Any]) -> QgsFeature:
-    feature = QgsFeature()
-    if isinstance(geometry, (bytes, bytearray)):
-        wkb, geometry = bytes(geometry), QgsGeometry()
-        geometry.fromWkb(wkb)
-    if geometry is not None:
-        feature.setGeometry(geometry)
-    feature.setAttributes(list(attributes))
-    return feature
-
-
-def _require_complete(job: Job, name: str, count: int) -> None:
-    """QGIS does not report a failure while it closes a file."""
-    if not count:
-        return
-    with gdal_errors(f"{name} ('{job.results[name]}') could not be written"):
-        written = ogr.Open(str(job.output_file(name)))
-        layer = written.GetLayer() if written else None
-        if layer is None or layer.GetFeatureCount() < count:
-            raise _failure(job, name, "the file is incomplete")
-
-
-def _failure(job: Job, name: str, cause: str) -> KrigingError:
-    return KrigingError(
-        f"{name} ('{job.results[name]}') could not be written: {cause or 'the format refused a feature'}. "
-        "Check the disk's free space, or choose a GeoPackage."
-    )
+        attributes = feature.attributes()
+        if feature.id() < 0:  # unsaved, so its key holds a word such as "Autogenerate"
+            attributes = [
+                None if numeric and isinstance(value, str) else value
+                for value, numeric in zip(attributes, is_number)
+            ]
+        geometry = feature.geometry()
+        for part in point_parts(geometry) or [geometry if is_mixed else None]:
+            results = values[rows_by_id[next_place[feature.id()]]].tolist()
+            next_place[feature.id()] += 1
+            yield part, attributes + [value if math.isfinite(value) else None for value in results]

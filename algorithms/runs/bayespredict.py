@@ -54,7 +54,7 @@ def run(job: Job) -> None:
 
 def _covariates(job: Job, observations: Observations, xy: Array) -> tuple[Covariates, Observations]:
     """The sources of the model's covariates, and the observations with their columns in that order."""
-    rasters = read_covariates(job, []).rasters
+    rasters = read_covariates(job, [], observations.frame.crs).rasters
     fields = open_source(job, "TARGETS").fields().names() if job.has("TARGETS") else []
     names = observations.covariate_names
     sources = match_covariates(names, [each.name for each in rasters], fields, job.feedback)

@@ -7,7 +7,7 @@ from ...core.maps.contours import Tracer, parse_levels, round_levels, value_rang
 from ...core.maps.rasters import RasterBand
 from ..host.compat import crs_text
 from ..host.job import Job
-from ..inputs.covariates import user_nodata
+from ..inputs.rasters import raster_source, user_nodata
 from ..outputs import styles
 from ..outputs.contours import log_levels
 from ..outputs.vectors import write_layer
@@ -24,7 +24,7 @@ def run(job: Job) -> None:
     listed = parse_levels(job.text("LEVELS"), feedback) if job.has("LEVELS") else None
     if listed and job.has("CONTOUR_INTERVAL"):
         feedback.warn("LEVELS is set, so CONTOUR_INTERVAL is not used.")
-    band = RasterBand(layer.source(), number, user_nodata(layer, number))
+    band = RasterBand(raster_source(layer, number), number, user_nodata(layer, number))
     low, high = value_range(band, feedback.part(0, 0.1))
     levels = listed or round_levels(low, high, job.number("CONTOUR_INTERVAL"))
     tracer = Tracer(band, low, high, job.staging.scratch("contours").parent, feedback.part(0.1, 0.2))

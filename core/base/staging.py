@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
+import secrets
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import KrigingError
+from .side_files import side_files
 
-# GDAL and QGIS keep statistics, overviews and indices of an earlier file in these.
-_STALE_SUFFIXES = (".aux.xml", ".ovr", "-wal", "-shm")
-_STALE_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".prj", ".qpj")
+_EARLIER = ".earlier"  # the subfolder in which replaced files wait until all new ones are in place
 
 
 class Staging:
@@ -38,17 +39,8 @@ class Staging:
         if target not in self._folders:
             if target.is_dir():
                 raise KrigingError(f"The output '{destination}' is a folder. Give a file name.")
-            if not target.parent.is_dir():
-                raise KrigingError(
-                    f"The folder '{target.parent}' does not exist. Create it, or choose another for "
-                    f"'{target.name}'."
-                )
-            try:
-                self._folders[target] = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=target.parent))
-            except OSError as error:
-                raise KrigingError(
-                    f"The folder '{target.parent}' cannot be written: {error.strerror}. Choose another."
-                ) from None
+            self._folders[target] = _make_folder(target)
+            _require_unlocked([target, *side_files(target)])
         return self._folders[target] / target.name
 
     def scratch(self, name: str) -> Path:
@@ -57,40 +49,78 @@ class Staging:
         return self._scratch[-1] / name
 
     def _commit(self) -> None:
-        """All or nothing: on Windows a file that is open elsewhere cannot be replaced."""
-        moved: list[tuple[Path, Path]] = []
+        """All or nothing."""
+        written = {target: list(folder.iterdir()) for target, folder in self._folders.items()}
+        stale = {target: side_files(target) for target, files in written.items() if files}
+        for target, files in stale.items():
+            _require_unlocked([*files, *(target.with_name(file.name) for file in written[target])])
+        undo: list[tuple[Path, Path]] = []
         try:
-            for target, folder in self._folders.items():
-                files = sorted(folder.iterdir(), key=lambda file: file.name == target.name)
-                if not files:
-                    continue
-                earlier = Path(tempfile.mkdtemp(dir=folder))
-                stale = [target.with_name(target.name + suffix) for suffix in _STALE_SUFFIXES]
-                if target.suffix.lower() == ".shp":
-                    stale += [target.with_suffix(suffix) for suffix in _STALE_SHAPEFILE_PARTS]
-                for old in filter(Path.exists, stale):
+            for target, files in stale.items():
+                earlier = self._folders[target] / _EARLIER
+                earlier.mkdir()
+                for old in filter(Path.exists, files):
                     os.replace(old, earlier / old.name)
-                    moved.append((earlier / old.name, old))
-                for file in files:
-                    final = target.with_name(file.name)
-                    backup = _keep(final, earlier) if final.exists() else None
-                    moved += [(backup, final)] if backup else []
-                    os.replace(file, final)
-                    moved += [] if backup else [(final, file)]
+                    undo.append((earlier / old.name, old))
+            for target in stale:
+                for file in sorted(written[target], key=lambda file: file.name == target.name):
+                    _move_in(file, target.with_name(file.name), undo)
         except OSError as error:
-            for source, origin in reversed(moved):
+            raise KrigingError(_locked(target, error) + self._roll_back(undo)) from None
+
+    def _roll_back(self, undo: list[tuple[Path, Path]]) -> str:
+        """Goes on past a move that fails, keeps that file's folder, and returns a sentence about it."""
+        remarks = ""
+        for source, origin in reversed(undo):
+            try:
                 os.replace(source, origin)
-            raise KrigingError(
-                f"'{target}' cannot be replaced: {error.strerror}. Close it in other programs and remove "
-                "it from the project, or choose another name."
-            ) from None
+            except OSError:
+                if source.parent.name == _EARLIER:
+                    kept = source.parent.parent
+                    self._folders = {key: each for key, each in self._folders.items() if each != kept}
+                    remarks += f" The earlier '{origin.name}' is now in '{source.parent}'."
+        return remarks
 
 
-def _keep(file: Path, folder: Path) -> Path:
-    """A second name for the earlier file, so that a kill never leaves its own name empty."""
-    backup = folder / file.name
+def _make_folder(target: Path) -> Path:
+    if not target.parent.is_dir():
+        raise KrigingError(
+            f"The folder '{target.parent}' does not exist. Create it, or choose another for '{target.name}'."
+        )
+    # Not mkdtemp: on Windows, a file that leaves its private folder stays private.
+    folder = target.with_name(f".unfinished-{secrets.token_hex(4)}")
     try:
-        os.link(file, backup)
-    except OSError:  # the file system has no hard links
-        os.replace(file, backup)
-    return backup
+        folder.mkdir()
+    except OSError as error:
+        raise KrigingError(
+            f"The folder '{target.parent}' cannot be written: {error.strerror}. Choose another."
+        ) from None
+    return folder
+
+
+def _require_unlocked(files: list[Path]) -> None:
+    """Windows refuses to rename a file that is open, even to its own name."""
+    for file in filter(Path.exists, files):
+        try:
+            os.replace(file, file)
+        except OSError as error:
+            raise KrigingError(_locked(file, error)) from None
+
+
+def _locked(file: Path, error: OSError) -> str:
+    return (
+        f"'{file}' cannot be replaced: {error.strerror}. Close it in other programs and remove it from "
+        "the project, or choose another name."
+    )
+
+
+def _move_in(file: Path, final: Path, undo: list[tuple[Path, Path]]) -> None:
+    backup = file.parent / _EARLIER / file.name
+    with suppress(OSError):  # a second name, so that a kill never leaves the earlier file's own name empty
+        os.link(final, backup)
+    if final.exists() and not backup.exists():  # the file system has no hard links
+        os.replace(final, backup)
+        undo.append((backup, final))
+    is_linked = final.exists()
+    os.replace(file, final)
+    undo.append((backup, final) if is_linked else (final, file))

@@ -32,20 +32,54 @@ class CrsFacts:
     mercator: bool = False
 
 
+class LinkedCrs(str):
+    """A CRS's text, with the PROJ pipeline that must be used between it and the samples' CRS, `hub`.
+
+    Every way into or out of it leads through the hub, so cells, covariates and targets share one datum shift.
+    """
+
+    hub = ""
+    pipeline = ""
+    starts_at_hub = False
+
+    @classmethod
+    def of(cls, crs: str, hub: str, pipeline: str, starts_at_hub: bool) -> LinkedCrs:
+        """`pipeline` takes and gives x before y, in each CRS's own unit."""
+        linked = cls(crs)
+        linked.hub = hub
+        linked.pipeline = pipeline
+        linked.starts_at_hub = starts_at_hub
+        return linked
+
+
 @lru_cache(maxsize=64)
 def facts(crs: str) -> CrsFacts:
     """About a CRS given as WKT or as a code; an empty one is a plain plane."""
-    return _pool.submit(_facts, crs).result() if crs else CrsFacts()
+    return _pool.submit(_facts, str(crs)).result() if crs else CrsFacts()
 
 
 def reproject(xy: Array, source: str, target: str) -> Array:
     """Points that have no place in `target` come back infinite."""
     if not source or not target or source == target:
         return xy
+    if isinstance(source, LinkedCrs):
+        return reproject(_follow_link(xy, source, to_hub=True), source.hub, target)
+    if isinstance(target, LinkedCrs):
+        return _follow_link(reproject(xy, source, target.hub), target, to_hub=False)
     return _pool.submit(_apply, xy, source, target).result()
 
 
+def _follow_link(xy: Array, crs: LinkedCrs, *, to_hub: bool) -> Array:
+    moved = run_pipeline(xy, crs.pipeline, inverse=to_hub == crs.starts_at_hub)
+    lost = ~np.isfinite(moved).all(axis=1)
+    if lost.any():  # beyond a shift's grid QGIS too falls back on PROJ's choice
+        ends = (str(crs), crs.hub) if to_hub else (crs.hub, str(crs))
+        moved[lost] = reproject(xy[lost], *ends)
+    return moved
+
+
 def run_pipeline(xy: Array, definition: str, *, inverse: bool = False) -> Array:
+    """Sends points through a PROJ string."""
     return _pool.submit(_apply, xy, definition, "", "INVERSE" if inverse else "FORWARD").result()
 
 
@@ -82,7 +116,13 @@ def _transformer(source: str, target: str) -> Any:
     import pyproj
 
     if not target:
-        return pyproj.Transformer.from_pipeline(source)
+        try:
+            return pyproj.Transformer.from_pipeline(source)
+        except pyproj.exceptions.ProjError:
+            raise KrigingError(
+                f"pyproj cannot run the transformation '{source}'. Put its grid in pyproj's data folder, "
+                "choose another in the project's properties, or bring the layers into one CRS."
+            ) from None
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:

@@ -8,9 +8,11 @@ from typing import Any
 from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingFeatureSourceDefinition,
+    QgsProject,
     QgsVectorLayerFeatureSource,
 )
 
+from ...algorithms.host.compat import crs_text
 from ...algorithms.inputs.covariates import covariate_bands
 from ...algorithms.inputs.points import read_source
 from ...core.base.errors import KrigingError
@@ -45,9 +47,10 @@ class Source:
         if field in fields:
             raise KrigingError(f"'{field}' is both the field and a covariate. Untick it as a covariate.")
         self.field = field
-        self.covariates = Covariates(
-            tuple(band for raster in rasters for band in covariate_bands(raster)), tuple(fields)
-        )
+        crs = crs_text(layer.crs())
+        transforms = QgsProject.instance().transformContext()
+        bands = [band for raster in rasters for band in covariate_bands(raster, crs, transforms)]
+        self.covariates = Covariates(tuple(bands), tuple(fields))
         self._selection = layer.selectedFeatureIds() if selected_only else None
         count = layer.featureCount() if self._selection is None else len(self._selection)
         self._snapshot = _Snapshot(layer, count)
