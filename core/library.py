@@ -22,7 +22,7 @@ from .maps.points import predict_points
 from .methods.kriging.modelled import Modelled
 from .solvers.search.settings import Search
 from .variogram import fitting
-from .variogram.adoption import adopt_settings, in_unit_of
+from .variogram.adoption import adopt_settings, in_unit_of, warn_of_differences
 from .variogram.file import read_variogram
 from .variogram.request import ModelRequest
 
@@ -77,6 +77,7 @@ def krige(
         transform, trend_order = adopt_settings(saved, Path(variogram).name, transform, trend_order, feedback)
     survey = prepare(_rows(xy, values, crs), feedback, transform=transform)
     if saved is not None:
+        warn_of_differences(saved, Path(str(variogram)).name, survey, trend_order, feedback)
         fit = fitting.VariogramFit(in_unit_of(survey, saved, feedback))
     elif isinstance(variogram, Variogram):
         fit = fitting.VariogramFit(variogram)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Callable
 
@@ -22,7 +23,7 @@ from .checks import explain_refusal, is_unset
 from .destinations import file_name, goes_to_file, require_replaceable, table_address
 from .libraries import IMPORTING
 from .loading import Style, apply_on_load
-from .sources import Address, addresses_behind
+from .sources import Address, addresses_behind, input_layers
 
 
 class Job:
@@ -45,6 +46,7 @@ class Job:
                 raise KrigingError(message)
             if definition.isDestination() and self.has(name):
                 self._reserve(definition)
+        self._guard_other_data()
 
     def raw(self, name: str) -> Any:
         """The value as given, or else the default; None where there is neither."""
@@ -86,13 +88,20 @@ class Job:
 
     def input_file(self, name: str) -> Path:
         path = self.algorithm.parameterAsFile(self.parameters, name, self.context)
-        self.protect(path)
+        self._protect([Address(path)])
         return Path(path)
 
-    def protect(self, source: Any) -> None:
-        """Refuses to write over an input: a layer or a path."""
-        is_path = isinstance(source, str)
-        for read in [Address(source)] if is_path else addresses_behind(source, self.context.project()):
+    def _guard_other_data(self) -> None:
+        for definition in self.algorithm.parameterDefinitions() if self.addresses else ():
+            for layer in input_layers(definition, self.parameters, self.context):
+                self._protect(addresses_behind(layer, self.context.project()))
+        for name in self._files:
+            path = self.results[name]
+            is_layer = self.algorithm.parameterDefinition(name).type() == "sink"
+            require_replaceable(name, path, Path(path).stem if is_layer else "")
+
+    def _protect(self, inputs: Iterable[Address]) -> None:
+        for read in inputs:
             for name, written in self.addresses.items():
                 if written.overlaps(read):
                     raise KrigingError(
@@ -144,7 +153,6 @@ class Job:
         self._claim(name, Address(path))
         self._files[name] = self.staging.path(path)
         self.results[name] = path
-        require_replaceable(name, path, Path(path).stem if definition.type() == "sink" else "")
 
     def _claim(self, name: str, address: Address) -> None:
         for other, taken in self.addresses.items():

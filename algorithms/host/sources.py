@@ -3,18 +3,30 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import QgsDataSourceUri, QgsProject, QgsProviderRegistry, QgsVirtualLayerDefinition
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameters,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVirtualLayerDefinition,
+)
 from qgis.PyQt.QtCore import QUrl
 
 from ...core.base.errors import KrigingError
 from ...core.base.gdal_errors import gdal_errors
+from .checks import is_unset
 from .containers import layer_names
+
+# QGIS 3.22 deadlocks where two threads open the same GeoPackage at once.
+OPENING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -48,6 +60,23 @@ def same_file(first: str, second: str) -> bool:
     if os.path.exists(first) and os.path.exists(second):
         return os.path.samefile(first, second)
     return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
+def input_layers(definition: Any, parameters: dict[str, Any], context: Any) -> list[Any]:
+    """The layers that a parameter names, if it is one for layers; without those that cannot be opened."""
+    value = parameters.get(definition.name())
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    readers = {
+        "source": QgsProcessingParameters.parameterAsVectorLayer,
+        "raster": QgsProcessingParameters.parameterAsRasterLayer,
+        "multilayer": QgsProcessingParameters.parameterAsLayerList,
+    }
+    if definition.type() not in readers or is_unset(value):
+        return []
+    with OPENING:
+        found = readers[definition.type()](definition, {definition.name(): value}, context)
+    return [layer for layer in (found if isinstance(found, list) else [found]) if layer is not None]
 
 
 def addresses_behind(layer: Any, project: Any) -> Iterator[Address]:

@@ -23,7 +23,6 @@ def read_covariates(job: Job, fields: list[str] | None = None, sample_crs: str |
             sample_crs = crs_text(open_source(job, "INPUT").sourceCrs())
         for band in covariate_bands(layer, sample_crs, job.context.transformContext()):
             rasters.append(replace(band, name=free_name(band.name, [each.name for each in rasters])))
-        job.protect(layer)
     return Covariates(tuple(rasters), tuple(job.fields("COVARIATE_FIELDS") if fields is None else fields))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -13,7 +12,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
     QgsWkbTypes,
 )
 
@@ -25,10 +23,9 @@ from ...core.data.tables.names import is_angular
 from ...core.data.tables.numbers import numbers_from_text
 from ..host.compat import crs_text, is_null, wkb_type
 from ..host.job import Job
+from ..host.sources import OPENING, input_layers
 from .bulk import read_in_bulk
 
-# QGIS 3.22 deadlocks where two threads open the same GeoPackage at once.
-_opening = threading.Lock()
 _ROWS_COMPARED = 20
 
 
@@ -47,22 +44,13 @@ class Points:
 
 
 def open_source(job: Job, name: str) -> Any:
-    with _opening:
+    with OPENING:
         source = job.algorithm.parameterAsSource(job.parameters, name, job.context)
     if source is None:
         raise KrigingError(
             f"{name} is '{job.text(name)}', which cannot be opened as a layer. Check the path."
         )
-    if (layer := underlying_layer(job, name)) is not None:
-        job.protect(layer)
     return source
-
-
-def underlying_layer(job: Job, name: str) -> Any:
-    value = job.parameters.get(name)
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source
-    return job.algorithm.parameterAsVectorLayer({name: value}, name, job.context)
 
 
 def features(source: Any, request: QgsFeatureRequest | None = None) -> Any:
@@ -87,8 +75,9 @@ def read_points(job: Job, name: str, fields: Sequence[str], feedback: Feedback, 
     def in_bulk(indices: Sequence[int]) -> Any:
         if request.destinationCrs().isValid():
             return None
-        layer, definition = underlying_layer(job, name), job.parameters[name]
-        return read_in_bulk(layer, definition, source.featureCount(), indices, feedback)
+        layers = input_layers(job.algorithm.parameterDefinition(name), job.parameters, job.context)
+        layer = layers[0] if layers else None
+        return read_in_bulk(layer, job.parameters[name], source.featureCount(), indices, feedback)
 
     return read_source(source, name, request, fields, feedback, crs, in_bulk)
 

@@ -50,7 +50,7 @@ def _is_gap(value: Any) -> bool:
 def write_points(job: Job, name: str, points: Points, columns: Mapping[str, Array]) -> list[str]:
     """The source's features with a new field for each column. Returns the names that the fields got."""
     source = points.source
-    has_keys = len(np.unique(points.feature_ids)) == len(points.xy) and (points.feature_ids >= 0).all()
+    has_keys = len(np.unique(points.feature_ids)) == len(points.xy) and not np.any(points.feature_ids < 0)
     fields = _source_fields(job, name, source, has_keys)
     for field in unique_names(columns, fields.names()):
         fields.append(make_field(field, float))

@@ -20,7 +20,6 @@ def run(job: Job) -> None:
         raise KrigingError(
             f"INPUT is '{job.text('INPUT')}', which is not a raster file. Export it as a GeoTIFF."
         )
-    job.protect(layer)
     listed = parse_levels(job.text("LEVELS"), feedback) if job.has("LEVELS") else None
     if listed and job.has("CONTOUR_INTERVAL"):
         feedback.warn("LEVELS is set, so CONTOUR_INTERVAL is not used.")

@@ -9,7 +9,7 @@ from contextlib import closing
 import numpy as np
 
 from ..base.errors import KrigingError
-from ..base.feedback import Feedback
+from ..base.feedback import Caveat, Concern, Feedback
 from ..base.threads import abandonable, slices
 from ..data.trees import compact_order
 from ..estimates.layers import Layers, Stacks
@@ -47,4 +47,6 @@ def predict_points(
 def warn_of_tallies(tallies: Mapping[str, int], feedback: Feedback) -> None:
     for warning, count in tallies.items():
         if count:
-            feedback.warn(f"{count:,} {warning}")
+            feedback.warn(
+                f"{count:,} {warning}", warning.kind if isinstance(warning, Caveat) else Concern.OTHER
+            )

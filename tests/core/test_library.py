@@ -69,6 +69,13 @@ def test_a_file_brings_its_transform_trend_and_unit(tmp_path):
         core.krige(XY, np.exp(Z), TARGETS, variogram=tmp_path / "model.json", transform="sqrt")
 
 
+def test_a_file_fitted_with_covariates_gets_a_warning(tmp_path):
+    saved = SavedVariogram(MODEL, "map unit", None, "none", 0, ("height",), "z")
+    write_variogram(saved, tmp_path / "model.json")
+    with pytest.warns(UserWarning, match="covariates 'height', but this run has 'none'"):
+        core.krige(XY, Z, TARGETS, variogram=tmp_path / "model.json")
+
+
 def test_missing_values_warn_and_bad_shapes_are_refused():
     with pytest.warns(UserWarning, match="Skipped 1 of 80"):
         core.krige(XY, np.ma.masked_equal(Z, Z[0]), TARGETS, variogram=MODEL)

@@ -61,7 +61,7 @@ class BayesPredictor:
         means += observations.levels[:, None]
         low, high = (each(observations.values, axis=0)[:, None] for each in (np.nanmin, np.nanmax))
         far = np.abs(means.mean(axis=0) - (low + high) / 2) > 1.5 * (high - low) + 1e-9 * np.abs(high)
-        tallies = {_OVERSHOOT: count} if (count := int(far.any(axis=0).sum())) else {}
+        tallies: dict[str, int] = {_OVERSHOOT: count} if (count := int(far.any(axis=0).sum())) else {}
         return Mixture(means, variances, {"effect": effect}, tallies)
 
 
