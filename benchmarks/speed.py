@@ -181,7 +181,22 @@ def time_loading():
     harness.report(time.perf_counter() - start)
 
 
+def write_table(path, count):
+    """A label, two coordinates and three values in each row."""
+    numbers = np.random.default_rng(0).uniform(0, 100_000, (count, 5)).tolist()
+    rows = (
+        "S{},{:.2f},{:.2f},{:.3f},{:.1f},{:.0f}\n".format(label, *row) for label, row in enumerate(numbers)
+    )
+    path.write_text("id,x,y,a,b,c\n" + "".join(rows))
+    return path
+
+
 def overhead_rows(folder, shrink):
+    count = 1_000_000 // shrink
+    table = write_table(folder / "table.csv", count)
+    run = harness.run_algorithm("importtable", INPUT=table, CRS="EPSG:32631", OUTPUT=folder / "table.gpkg")
+    verdict = "met" if run.seconds <= 20 else "missed"
+    yield [f"Importing a table of {count:,} rows", f"{run.seconds:.1f} s", run.memory, "20 s", verdict]
     run = harness.run_function(time_reading, simulated(1_000_000 // shrink).parameters(folder)["INPUT"])
     title = f"Reading a GeoPackage of {run.results['points']:,} points"
     yield [title, f"{run.seconds:.2f} s", run.memory, "5 s", "met" if run.seconds <= 5 else "missed"]

@@ -16,8 +16,9 @@ def _import_table() -> list[Definition]:
             "INPUT",
             "Table",
             "Delimited text or a workbook, with a row for each sample.",
-            "Tables (*.csv *.tsv *.txt *.xyz *.dat *.prn *.gz *.xlsx *.xlsm *.ods *.CSV *.TXT *.XYZ *.XLSX);;"
-            "All files (*.*)",
+            # QGIS refuses a name without a suffix unless one pattern is a bare star.
+            "Tables (*.csv *.tsv *.txt *.xyz *.dat *.prn *.rdb *.gz *.xlsx *.xlsm *.xls *.ods "
+            "*.CSV *.TXT *.XYZ *.DAT *.XLSX *.XLS);;All files (*)",
             optional=False,
         ),
         p.text("X_FIELD", "Column of x or longitude", recognised + "x, easting or lon.", advanced=False),
@@ -26,6 +27,13 @@ def _import_table() -> list[Definition]:
             QgsProcessingParameterCrs("CRS", p.tr("CRS of the coordinates"), optional=True),
             "The system that the table is in; nothing is reprojected. Unset: WGS 84 for longitude and "
             "latitude, and none otherwise.",
+        ),
+        p.text(
+            "SPLIT_FIELD",
+            "Column that names what each row measured",
+            "For a table with a row for each place and substance. Gives a point for each place, and a field "
+            "for each name in this column.",
+            advanced=False,
         ),
         p.text("SHEET", "Sheet", "Its name or number. Unset: the only sheet that holds a table."),
         p.number(
@@ -56,12 +64,13 @@ SPECS = (
         "importtable",
         "Import table as points",
         "data",
-        "Turns a CSV, TXT, XYZ, XLSX or ODS file into points that are ready for kriging. Use it first when "
-        "your samples are in a spreadsheet.\n\n"
+        "Turns a CSV, TXT, XYZ, XLSX, XLS or ODS file into points that are ready for kriging. Use it first "
+        "when your samples are in a spreadsheet.\n\n"
         "It finds the header, the delimiter, the decimal mark and the coordinate columns, and reads degrees, "
-        "minutes and seconds. The log names every row and cell that it skips. Where a file can be read in "
-        "two ways, the message names the parameter that settles it.",
-        "csv,excel,xlsx,ods,xyz,spreadsheet,delimited text,import,table,points,coordinates,dms",
+        "minutes and seconds, WKT points, and non-detects such as <0.5. The log names every row and cell "
+        "that it skips. Where a file can be read in two ways, the message names the parameter that "
+        "settles it.",
+        "csv,excel,xlsx,xls,ods,xyz,wkt,pivot,spreadsheet,delimited text,import,table,points,coordinates,dms",
         _import_table,
     ),
 )

@@ -11,12 +11,13 @@ from qgis.core import QgsGeometry, QgsPoint
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
+from ...core.base.naming import unique_names
 from ...core.base.threads import slices
-from ...core.data.tables.names import unique_names
 from ...core.data.tables.options import TableOptions
 from ...core.data.tables.points import PointTable, read_table
 from ..host.compat import crs_text
 from ..host.job import Job
+from ..outputs import bulk
 from ..outputs.vectors import Row, write_layer
 
 _RESERVED = ("fid", "geom")  # a GeoPackage's own columns
@@ -32,18 +33,28 @@ def run(job: Job) -> None:
         decimal=job.text("DECIMAL"),
         encoding=job.text("ENCODING"),
         sheet=job.text("SHEET"),
+        split_field=job.text("SPLIT_FIELD"),
         header_row=job.integer("HEADER_ROW"),
     )
-    table = read_table(path, options, job.feedback.part(0, 0.3))
+    table = read_table(path, options, job.feedback.part(0, 0.5))
     if job.has("OUTPUT"):
-        names = unique_names([*_RESERVED, *(field.name for field in table.fields)])[len(_RESERVED) :]
-        for name, field in zip(names, table.fields):
-            if name != field.name:
-                job.feedback.info(f"'{field.name}' is called '{name}', since GeoPackages reserve its name.")
-        kinds = [str if field.is_text else int if field.is_whole else float for field in table.fields]
-        rows = _rows(table, kinds, job.feedback.part(0.3, 1))
-        write_layer(job, "OUTPUT", dict(zip(names, kinds)), "Point", table.crs, rows)
+        _write(job, table, job.feedback.part(0.5, 1))
         job.present("OUTPUT", path.stem)
+
+
+def _write(job: Job, table: PointTable, feedback: Feedback) -> None:
+    names = unique_names((field.name for field in table.fields), _RESERVED)
+    for name, field in zip(names, table.fields):
+        if name != field.name:
+            feedback.info(f"'{field.name}' is called '{name}', since GeoPackages reserve its name.")
+    kinds = [str if field.is_text else int if field.is_whole else float for field in table.fields]
+    is_geopackage = job.is_file("OUTPUT") and job.output_file("OUTPUT").suffix == ".gpkg"
+    is_bulk = is_geopackage and len(table.xy) >= bulk.FEWEST_POINTS
+    rows = () if is_bulk else _rows(table, kinds, feedback)
+    write_layer(job, "OUTPUT", dict(zip(names, kinds)), "Point", table.crs, rows)
+    if is_bulk:
+        columns = [field.values for field in table.fields]
+        bulk.fill_in_bulk(job.output_file("OUTPUT"), table.xy, columns, feedback)
 
 
 def _crs(job: Job) -> str:

@@ -18,9 +18,12 @@ from .content import require_size
 DAMAGED = "The workbook may be damaged. Open it in a spreadsheet and save it again, or save it as CSV."
 
 _CHUNK = 1 << 22
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# The record of a formula: its size, row, column, style, result and flags, then the size of its expression.
+_FORMULA = re.compile(rb"\x06\x00(.)\x00.{3}\x00.{16}(.)\x00", re.DOTALL)
 _TEXT_CELL = re.compile(
     rb'(?:[<:]t(?: [^<>]{0,99})?>|t="str"><v>|office:value-type="string"[^<>]{0,99}><text:p>)'
-    rb"([^<A-Za-z.]{0,30}\.[^<]{0,30})<"
+    rb"([^<A-Za-z./]{0,30}[./][^<]{0,30})<"
 )
 # GDAL refuses a sheet whose formatting reaches far beyond its data, and mixes comments into a cell's text.
 _CLUTTER = (
@@ -39,13 +42,16 @@ class Workbook:
     driver: str
     content: bytes
     typed: set[str]  # GDAL gives the number 1.022 and the text '1.022' alike, yet only the text can mean 1022
+    counts_from_1904: bool = False
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
+    return content.startswith((b"PK\x03\x04", _OLD_EXCEL))
 
 
 def unpack(content: bytes, feedback: Feedback) -> Workbook:
+    if content.startswith(_OLD_EXCEL):
+        return _old_excel(content, feedback)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return _tidied(archive, feedback)
@@ -53,6 +59,16 @@ def unpack(content: bytes, feedback: Feedback) -> Workbook:
         raise
     except (zipfile.BadZipFile, zlib.error, ValueError, RuntimeError, EOFError, OSError):
         raise KrigingError(DAMAGED) from None
+
+
+def _old_excel(content: bytes, feedback: Feedback) -> Workbook:
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise KrigingError("The workbook has a password. Save it without one.")
+    if any(size[0] == expression[0] + 22 > 22 for size, expression in _FORMULA.findall(content)):
+        feedback.warn(
+            "The cells of an .xls file that hold formulas arrive empty. Save it as XLSX to keep them."
+        )
+    return Workbook("XLS", content, set())
 
 
 def _tidied(archive: zipfile.ZipFile, feedback: Feedback) -> Workbook:
@@ -66,18 +82,19 @@ def _tidied(archive: zipfile.ZipFile, feedback: Feedback) -> Workbook:
     require_memory(6 * size, "The workbook", "Save its sheet as CSV.")
     tidy = io.BytesIO()
     typed: set[str] = set()
+    counts_from_1904 = False
     with zipfile.ZipFile(tidy, "w") as result:
         for name, part in parts.items():
             with archive.open(part) as source, result.open(name, "w") as target:
                 for piece in _whole_rows(source):
                     feedback.check()
-                    if name == "xl/workbook.xml" and re.search(rb'date1904="(1|true)"', piece):
-                        feedback.warn("The workbook counts from 1904, so its dates arrive 1,462 days early.")
+                    if name == "xl/workbook.xml" and re.search(rb"date1904=.(1|true)", piece):
+                        counts_from_1904 = True
                     for clutter in _CLUTTER:
                         piece = clutter.sub(b"", piece)
                     typed.update(text.decode(errors="replace").strip() for text in _TEXT_CELL.findall(piece))
                     target.write(piece)
-    return Workbook("XLSX" if "xl/workbook.xml" in parts else "ODS", tidy.getvalue(), typed)
+    return Workbook("XLSX" if "xl/workbook.xml" in parts else "ODS", tidy.getvalue(), typed, counts_from_1904)
 
 
 def _whole_rows(source: IO[bytes]) -> Iterator[bytes]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import dropwhile, islice
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from ...base import limits
 from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
-from .layout import Row, TableLayout, holds_numbers, is_number
+from .layout import Record, TableLayout, filled_rows, holds_numbers, is_format_row, is_number, leading_numbers
 
 _BLOCK_CELLS = 3_000  # with more rows alive, Python's garbage collector takes longer than the reading
+# In a block's first cells: what may be an empty row, a comment or a row of formats.
+_ODD_START = re.compile(r"\0\s*(?:\0|#|\d+[sS]\0)")
 
 
 class RaggedRow(KrigingError):
@@ -52,20 +55,33 @@ class Cells:
 
 
 def gather(
-    rows: Iterable[Row], layout: TableLayout, total: int, feedback: Feedback, *, gapless: bool = False
+    records: Iterable[Record],
+    layout: TableLayout,
+    total: int,
+    feedback: Feedback,
+    *,
+    gapless: bool = False,
+    pad: bool = False,
 ) -> Cells:
-    """`total` is about the last row's number. Where rows are `gapless`, an empty cell leaves no trace."""
+    """`total` is about the last row's number. Where rows are `gapless`, only `pad` admits a short one."""
     names = _with_row_labels(layout, feedback)
     width = len(names) or layout.width
     _require_room(width, total)
-    body = _fitted((row for row in rows if row.number >= layout.first_row), width, gapless, feedback)
+    body = dropwhile(lambda record: record[0] < layout.first_row, records)
+    fitter = _Fitter(layout, width, gapless, pad)
     columns = [TextColumn([]) for _ in range(width)]
-    numbers = [np.empty(0, int)]
+    numbers: list[Array] = [np.empty(0, int)]
     while block := list(islice(body, max(_BLOCK_CELLS // width, 100))):
-        feedback.progress(block[-1].number / max(total, 1))
-        numbers.append(np.array([row.number for row in block]))
-        for column, cells in zip(columns, zip(*(row.cells for row in block))):
-            column.packed.append("\0".join(cells))
+        feedback.progress(block[-1][0] / max(total, 1))
+        if block := fitter.fitted(block):
+            numbers.append(np.array([number for number, _ in block]))
+            for column, cells in zip(columns, zip(*[cells for _, cells in block])):
+                column.packed.append("\0".join(map(str.strip, cells)))
+    if fitter.short:
+        feedback.warn(
+            f"{len(fitter.short):,} of the rows, first row {fitter.short[0]:,}, have fewer cells than the "
+            "table has columns. Their last columns were left empty; check that it is those that are missing."
+        )
     return Cells(names, columns, np.concatenate(numbers))
 
 
@@ -100,28 +116,42 @@ def _with_row_labels(layout: TableLayout, feedback: Feedback) -> list[str]:
     return ["row", *layout.names]
 
 
-def _fitted(rows: Iterable[Row], width: int, gapless: bool, feedback: Feedback) -> Iterator[Row]:
-    short, first_short = 0, 0
-    for row in rows:
-        number, cells = row
-        if cells[0].startswith("# ") and not (len(cells) == width and not gapless and holds_numbers(cells)):
-            continue
-        if len(cells) != width:
-            if not holds_numbers(cells):  # a note, which is skipped later for want of coordinates
-                cells = [" ".join(cells)] if gapless else cells
-            elif any(cells[width:]) or (gapless and len(cells) < width):
-                raise RaggedRow(
-                    f"Row {number:,} has {len(cells):,} cells, but the table has {width:,} columns, so its "
-                    f"values cannot be placed: {' | '.join(cells)[:120]}. Put quotes around cells that hold "
-                    "the delimiter (a decimal comma, a blank) and mark empty ones, or set DELIMITER or "
-                    "HEADER_ROW."
-                )
-            elif len(cells) < width:
-                short, first_short = short + 1, first_short or number
-            row = Row(number, (cells + [""] * width)[:width])
-        yield row
-    if short:
-        feedback.warn(
-            f"{short:,} of the rows, first row {first_short:,}, have fewer cells than the table has columns. "
-            "Their last columns were left empty; check that the file is complete."
-        )
+class _Fitter:
+    """Brings rows to the table's width, and notes the short ones."""
+
+    def __init__(self, layout: TableLayout, width: int, gapless: bool, pad: bool) -> None:
+        self.width = width
+        self.gapless = gapless
+        self.short: list[int] = []
+        full = [row.cells for row in layout.sample if len(row.cells) == width]
+        # A short row must start like a full one. Where none is full, the header's names may hold blanks.
+        self.starts = set(map(leading_numbers, full)) if pad else set()
+        self.starts_with_number = bool(full) and is_number(full[0][0])
+
+    def fitted(self, block: list[Record]) -> list[Record]:
+        firsts = [cells[0] if len(cells) == self.width else "" for _, cells in block]
+        if not _ODD_START.search("\0".join(["", *firsts, ""])):
+            return block
+        rows = (row for row in filled_rows(block) if not self._is_comment(row.cells))
+        return [(number, self._cells(number, cells)) for number, cells in rows]
+
+    def _is_comment(self, cells: list[str]) -> bool:
+        if cells[0].startswith("# "):
+            return self.gapless or len(cells) != self.width or not holds_numbers(cells)
+        return is_format_row(cells)
+
+    def _cells(self, number: int, cells: list[str]) -> list[str]:
+        if len(cells) == self.width:
+            return cells
+        # A note, such as 'Line 10 Flight 3', is skipped later for want of coordinates.
+        if not holds_numbers(cells) or (self.gapless and self.starts_with_number and cells[0][:1].isalpha()):
+            cells = [" ".join(cells)] if self.gapless else cells
+        elif any(cells[self.width :]) or (self.gapless and leading_numbers(cells) not in self.starts):
+            raise RaggedRow(
+                f"Row {number:,} has {len(cells):,} cells, but the table has {self.width:,} columns, so its "
+                f"values cannot be placed: {' | '.join(cells)[:120]}. Put quotes around cells that hold the "
+                "delimiter (a decimal comma, a blank) and mark empty ones, or set DELIMITER or HEADER_ROW."
+            )
+        elif len(cells) < self.width:
+            self.short.append(number)
+        return (cells + [""] * self.width)[: self.width]

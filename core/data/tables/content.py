@@ -9,6 +9,7 @@ import locale
 import re
 import zlib
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from ...base import limits
@@ -26,7 +27,6 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950")
 _SAVE_AGAIN = "Save it from a spreadsheet as CSV, XLSX or ODS."
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": f"It is an old Excel file (.xls), or has a password. {_SAVE_AGAIN}",
     b"SQLite format": "It is a GeoPackage or another database. Use it as a layer; it needs no import.",
     b"\x00\x00\x27\x0a": "It is a shapefile. Use it as a layer; it needs no import.",
     b"{": "It is JSON. If it is GeoJSON, use it as a layer; it needs no import.",
@@ -34,6 +34,8 @@ _OTHER_FORMATS = {
     b"%PDF": "It is a PDF. Copy its table into a spreadsheet first.",
 }
 _CHUNK = 1 << 22
+_COMMENT = re.compile(rb"^[ \t]*[#/%!*].*", re.MULTILINE)
+_HOLE = re.compile(rb"\0\0[\d.-]|\0{512}")  # zeros in the place of samples, unlike the padding of a text
 
 
 def read_content(path: Path, feedback: Feedback) -> bytes:
@@ -79,11 +81,11 @@ def choose_encoding(content: bytes, given: str, feedback: Feedback) -> str:
             )
         return given
     even, odd = content[0:4000:2].count(0), content[1:4000:2].count(0)
-    if max(even, odd) > len(content[:4000]) / 8:  # every ASCII letter of UTF-16 has a zero byte
+    if abs(even - odd) > len(content[:4000]) / 8:  # every ASCII letter of UTF-16 has a zero byte
         wide = "utf-16-be" if even > odd else "utf-16-le"
         if _decodes(content, wide):
             return wide
-    if b"\0\0" in content.rstrip(b"\0") or re.search(rb"[\x01-\x08]", content[:4000]):
+    if _is_binary(content):
         raise KrigingError(f"It is not a text file, or it is damaged. {_SAVE_AGAIN}")
     if _decodes(content, "utf-8"):
         return "utf-8"
@@ -95,15 +97,33 @@ def choose_encoding(content: bytes, given: str, feedback: Feedback) -> str:
 
 
 def text_lines(content: bytes, encoding: str) -> Iterator[str]:
+    return chain.from_iterable(_blocks_of_lines(content, encoding))
+
+
+def _blocks_of_lines(content: bytes, encoding: str) -> Iterator[list[str]]:
+    count = 0
     with io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace") as file:
-        for number, line in enumerate(iter(lambda: file.readline(limits.MAX_TABLE_LINE + 2), ""), 1):
-            if len(line) > limits.MAX_TABLE_LINE + 1:
+        while text := file.read(limits.MAX_TABLE_LINE):
+            text += file.readline(limits.MAX_TABLE_LINE + 2)
+            lines = io.StringIO(text).readlines()
+            count += len(lines)
+            if len(lines[-1]) > limits.MAX_TABLE_LINE + 1:
                 raise KrigingError(
-                    f"Row {number:,} is longer than {limits.MAX_TABLE_LINE:,} characters, the limit. "
+                    f"Row {count:,} is longer than {limits.MAX_TABLE_LINE:,} characters, the limit. "
                     "Give a table with one sample in each row."
                 )
             # Marks of files that were joined end to end, and the padding of old exporters.
-            yield line.lstrip("\ufeff\x1a").replace("\0", "")
+            if any(mark in text for mark in "\ufeff\x1a\0"):
+                lines = [line.lstrip("\ufeff\x1a").replace("\0", "") for line in lines]
+            yield lines
+
+
+def _is_binary(content: bytes) -> bool:
+    """Instruments leave zeros and control characters in their comments and names."""
+    top = _COMMENT.sub(b"", content[:4000])
+    if len(re.findall(rb"[\x01-\x08]", top)) > len(top) / 100:
+        return True
+    return b"\0\0" in content and bool(_HOLE.search(_COMMENT.sub(b"", content.rstrip(b"\0"))))
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

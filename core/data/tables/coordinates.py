@@ -69,10 +69,8 @@ def read_axes(
         if axis.sides & wrong:
             raise KrigingError(
                 f"The column '{axis.name}' holds coordinates marked {min(axis.sides & wrong)}, which "
-                "belong to the "
-                "other axis. X_FIELD is the longitude (E, W) and Y_FIELD the latitude (N, S): set them, "
-                "or mend "
-                "the cells."
+                "belong to the other axis. X_FIELD is the longitude (E, W) and Y_FIELD the latitude (N, S): "
+                "set them, or mend the cells."
             )
     if x.angular and y.angular:
         return _with_hemispheres(*_with_fractions(x, y, columns, feedback), columns, feedback)
@@ -109,8 +107,8 @@ def settle_crs(x: Axis, y: Axis, xy: Array, given: str, feedback: Feedback) -> s
     if not given:
         feedback.warn(
             "CRS is not set, so the points have none and distances are in the table's own units. To "
-            "place them "
-            "on a map, set CRS" + ("." if beyond.any() else "; for longitude and latitude, to EPSG:4326.")
+            "place them on a map, set CRS"
+            + ("." if beyond.any() else "; for longitude and latitude, to EPSG:4326.")
         )
     return given
 
@@ -124,8 +122,8 @@ def _leading_pair(columns: list[Column]) -> tuple[int, int]:
     if labels or (len(columns) > 3 and counts_rows):
         raise KrigingError(
             f"It has no header, and its first column ('{columns[0].texts[0][:40]}' and so on) seems to "
-            "label the "
-            "rows. Set X_FIELD and Y_FIELD to the numbers of the coordinate columns, such as 2 and 3."
+            "label the rows. Set X_FIELD and Y_FIELD to the numbers of the coordinate columns, such as 2 "
+            "and 3."
         )
     return 0, 1
 

@@ -11,7 +11,7 @@ from typing import Callable
 
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
-from .layout import Row, TableLayout, find_layout, holds_numbers, is_number
+from .layout import Record, TableLayout, filled_rows, find_layout, holds_numbers, is_number
 from .options import HEAD_ROWS, TableOptions
 
 Lines = Callable[[], Iterator[str]]  # starts at the top each time
@@ -19,6 +19,7 @@ Lines = Callable[[], Iterator[str]]  # starts at the top each time
 # In order of preference. Two blanks stand for any run of white space; one blank leaves room for empty cells.
 WHITE_SPACE = "  "
 _SIGNS = {"tab": ["\t"], "semicolon": [";"], "comma": [","], "pipe": ["|"], "space": [WHITE_SPACE, " "]}
+_MOST_TOP_LINES = 100 * HEAD_ROWS  # empty ones included
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n?', re.IGNORECASE)
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?: [(\[][^\s\d()\[\]][^()\[\]]{0,20}[)\]](?!\S))?)')
 
@@ -41,28 +42,24 @@ def find_delimiter(lines: Lines, options: TableOptions, feedback: Feedback) -> t
     for sign in signs:
         feedback.check()
         try:
-            layout = find_layout(list(islice(split(lines(), sign, feedback), HEAD_ROWS)), options)
+            records = islice(split(lines(), sign), 1 if declared else 0, _MOST_TOP_LINES)
+            layout = find_layout(list(islice(filled_rows(records), HEAD_ROWS)), options)
         except KrigingError as error:
             errors.append(error)
             continue
         found += [(sign, layout)] if layout else []
+    found = [each for each in found if not _cuts_padding(*each)] or found
     best = max(found, key=lambda candidate: _score(candidate[1]), default=None)
     if errors and not (best and (best[1].recognised or _score(best[1])[-1] > 0.9)):
         raise errors[0]
     return best
 
 
-def split(lines: Iterable[str], sign: str, feedback: Feedback) -> Iterator[Row]:
-    """The rows that are not empty."""
-    records = _split_words(lines) if sign == WHITE_SPACE else _split_fields(lines, sign)
-    for count, (number, cells) in enumerate(records):
-        if not count % 1024:
-            feedback.check()
-        if any(cells) and not (number == 1 and cells[0].lower().startswith("sep=")):
-            yield Row(number, cells)
+def split(lines: Iterable[str], sign: str) -> Iterator[Record]:
+    return _split_words(lines) if sign == WHITE_SPACE else _split_fields(lines, sign)
 
 
-def split_aligned(lines: Lines, layout: TableLayout, feedback: Feedback) -> Iterator[Row] | None:
+def split_aligned(lines: Lines, layout: TableLayout, feedback: Feedback) -> Iterator[Record] | None:
     """Cuts by position, so cells may be empty or hold blanks. None where the columns do not line up."""
     used: set[int] = set()
     for number, line in enumerate(lines(), 1):
@@ -73,8 +70,7 @@ def split_aligned(lines: Lines, layout: TableLayout, feedback: Feedback) -> Iter
     if len(starts) != layout.width:
         return None
     spans = [slice(*ends) for ends in zip(starts, [*starts[1:], None])]
-    numbered = enumerate(lines(), 1)
-    return (Row(number, [line[span].strip() for span in spans]) for number, line in numbered if line.strip())
+    return ((number, [line[span] for span in spans]) for number, line in enumerate(lines(), 1))
 
 
 def unwrapped(lines: Lines) -> Lines:
@@ -88,7 +84,7 @@ def unwrapped(lines: Lines) -> Lines:
     return lambda: map(unwrap, lines())
 
 
-def _split_words(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+def _split_words(lines: Iterable[str]) -> Iterator[Record]:
     for number, line in enumerate(lines, 1):
         line = line.replace("\xa0", "\u202f")
         if '"' in line or "(" in line or "[" in line:
@@ -100,14 +96,14 @@ def _split_words(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         yield number, cells
 
 
-def _split_fields(lines: Iterable[str], sign: str) -> Iterator[tuple[int, list[str]]]:
+def _split_fields(lines: Iterable[str], sign: str) -> Iterator[Record]:
     reader = csv.reader(lines, delimiter=sign, skipinitialspace=sign != " ")
     number = 1
     try:
         for cells in reader:
             if reader.line_num > number and _swallows_rows(cells, sign):
                 raise csv.Error
-            yield number, [cell.strip() for cell in cells]
+            yield number, cells
             number = reader.line_num + 1
     except csv.Error:
         raise KrigingError(
@@ -118,6 +114,12 @@ def _split_fields(lines: Iterable[str], sign: str) -> Iterator[tuple[int, list[s
 
 def _swallows_rows(cells: list[str], sign: str) -> bool:
     return any(holds_numbers(line.split(sign)) for cell in cells for line in cell.split("\n")[1:])
+
+
+def _cuts_padding(sign: str, layout: TableLayout) -> bool:
+    """Cut at blanks, '200,   2018.5,' keeps the true delimiter at the ends of its cells."""
+    cut = sum(any(cell.endswith((",", ";", "|")) for cell in row.cells) for row in layout.sample)
+    return sign in _SIGNS["space"] and cut == len(layout.sample)
 
 
 def _score(layout: TableLayout) -> tuple[float, ...]:
@@ -132,4 +134,5 @@ def _score(layout: TableLayout) -> tuple[float, ...]:
     even = sum(len(cells) == layout.width for cells in rows) / len(rows)
     # Cut at commas, '1,5 200,5' gives the number '5 200', so one with a blank counts for less.
     numbers = sum(0.8 if " " in cell else 1 for cell in filled if is_number(cell))
+    numbers += sum(0.5 for cell in filled if not is_number(cell) and holds_numbers([cell]))
     return False, bool(layout.names), even * numbers / max(len(filled), 1) - gaps / 100

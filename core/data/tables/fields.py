@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from .cells import TextColumn
+from .laboratory import Results, read_result, read_results
 from .numbers import (
     BLANK,
     DOUBTFUL_COMMA,
@@ -27,8 +28,10 @@ from .numbers import (
     read_numbers,
 )
 
-_MISSING = re.compile(r"n\.?/?a\.?|#n/a|nan|null|none|[-–—.?]+", re.IGNORECASE)
-_LABORATORY_NOTE = re.compile(r"[<>≤≥].*|n\.?d\.?|b\.?d\.?l?\.?|#.*[!?]", re.IGNORECASE)
+TEXT_SUFFIX = "_text"  # of the field that keeps non-detects, flags and notes
+
+_MISSING = re.compile(r"n\.?/?a\.?|#n/a|nan|null|none|[-–—.?*]+", re.IGNORECASE)
+_LABORATORY_NOTE = re.compile(r"[<>≤≥].*|#.*[!?]|n\.?[sm]\.?|[\d.,]+ R", re.IGNORECASE)
 _CODE = re.compile(r"(?:^|\0)(?:0\d+|\d{16,})(?=\0|$)")  # as a number it would lose digits
 _WITH_UNIT = re.compile(r"([$€£¥] ?)?[-+−]?\d[\d.,' \xa0]*?(\s?[%‰€°][CF]?|\s[^\W\d][^\s]{0,9})?")
 _SET_DECIMAL = "Set DECIMAL to point or comma."
@@ -79,8 +82,9 @@ class Notation:
         elif readings.likely_mark or (len(self.likely) == 1 and not marks):
             mark, guessed = readings.likely_mark or min(self.likely), True
         elif marks or commas.any() or self.source == "semicolon":
-            example = column.texts[int((commas if commas.any() else readings.doubtful).argmax())]
-            raise KrigingError(f"In the column '{column.name}', {describe_doubt(example)}. {_SET_DECIMAL}")
+            row = int((commas if commas.any() else readings.doubtful).argmax())
+            doubt = describe_doubt(column.texts[row], readings.values[row])
+            raise KrigingError(f"In the column '{column.name}', {doubt}. {_SET_DECIMAL}")
         else:
             # Where 1.234 means a thousand and more, programs part cells with neither commas nor blanks.
             mark, guessed = ".", self.source in ("tab", "workbook")
@@ -128,27 +132,59 @@ def is_numeric(column: Column, rows: Array) -> bool:
 
 
 def make_fields(
-    column: Column, rows: Array, row_numbers: Array, notation: Notation, feedback: Feedback
+    column: Column, rows: Array, flagged: Array, row_numbers: Array, notation: Notation, feedback: Feedback
 ) -> Iterator[Field]:
-    """The column's field, and another for text among its numbers, so that nothing is lost."""
-    kinds = column.readings.kinds
-    if not is_numeric(column, rows):
-        yield Field(column.name, _texts(column, kinds != BLANK, feedback)[rows])
+    """The column's field, and another for text among its numbers. A qualifier has `flagged` non-detects."""
+    name = column.name
+    results = _results(column)
+    read = replace(column, readings=results.readings)
+    if not is_numeric(read, rows & ~results.below):
+        yield Field(name, _texts(column, column.readings.kinds != BLANK, feedback)[rows])
         return
-    yield Field(column.name, notation.values(column, feedback)[rows])
-    unread = rows & (kinds == TEXT)
-    if unread.any():
-        texts = _texts(column, unread, feedback)
-        keep = not all(map(_MISSING.fullmatch, set(texts[unread])))
-        (feedback.warn if keep else feedback.info)(
-            f"The column '{column.name}' holds text that is not a number in {unread.sum():,} of its rows, "
-            "such "
-            f"as {examples(texts[unread][:1000])} (first in row {row_numbers[unread.argmax()]:,}). These "
-            "cells "
-            "are left empty" + (f"; the field '{column.name}_text' keeps their text." if keep else ".")
+    values = notation.values(read, feedback)
+    below = results.below | flagged
+    yield Field(name, np.where(below, np.nan, values)[rows])
+    worded = rows & ((column.readings.kinds == TEXT) | below)
+    if not worded.any():
+        return
+    texts = _texts(column, worded, feedback)
+    if flagged.any() or read.readings.doubtful[below].any():  # their own text would be misread later
+        texts[below] = ["ND" if np.isnan(limit) else f"<{limit:.15g}" for limit in values[below]]
+    keep = not all(map(_MISSING.fullmatch, set(texts[worded])))
+
+    def describe(cells: Array) -> str:
+        return (
+            f"in {cells.sum():,} of its rows, such as {examples(texts[cells][:1000])} "
+            f"(first in row {row_numbers[cells.argmax()]:,})"
         )
-        if keep:
-            yield Field(f"{column.name}_text", texts[rows])
+
+    kept = f"; the field '{name}{TEXT_SUFFIX}' keeps their text" if keep else ""
+    if (cells := worded & below).any():
+        feedback.warn(
+            f"The column '{name}' holds non-detects {describe(cells)}. These cells are left empty{kept}, "
+            "and the other algorithms find the limits there."
+        )
+    if (cells := worded & ~below & np.isfinite(values)).any():
+        feedback.info(f"The column '{name}' holds flags {describe(cells)}. The numbers were read{kept}.")
+    if (cells := worded & ~below & np.isnan(values)).any():
+        tell = feedback.warn if keep else feedback.info
+        tell(
+            f"The column '{name}' holds text that is not a number {describe(cells)}. These cells are left "
+            f"empty{kept}."
+        )
+    if keep:
+        yield Field(name + TEXT_SUFFIX, texts[rows])
+
+
+def _results(column: Column) -> Results:
+    """Without a plain number or a non-detect among them, the likes of '12B' are labels."""
+    readings = column.readings
+    top = islice(filter(None, column.texts), 1000)
+    if (readings.kinds > TEXT).any() or any(read_result(text)[2] for text in top):
+        results = read_results(readings, column.texts)
+        if (results.readings.kinds > TEXT).any():
+            return results
+    return Results(readings, np.zeros(len(readings.kinds), bool))
 
 
 def _texts(column: Column, wanted: Array, feedback: Feedback) -> Array:
@@ -162,4 +198,4 @@ def _texts(column: Column, wanted: Array, feedback: Feedback) -> Array:
 
 
 def _is_note(text: str) -> bool:
-    return bool(_MISSING.fullmatch(text) or _LABORATORY_NOTE.fullmatch(text))
+    return bool(_MISSING.fullmatch(text) or _LABORATORY_NOTE.fullmatch(text) or read_result(text)[2])

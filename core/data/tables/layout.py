@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
@@ -13,14 +14,19 @@ from ...base.errors import KrigingError
 from .angles import read_angle
 from .names import coordinate_pairs, find_column
 from .numbers import TEXT, read_number
+from .one_cell import is_shape, split_coordinates
 from .options import TableOptions
 
 _SAMPLE = 50
+_FORMAT = re.compile(r"\d+[sdn]", re.IGNORECASE)
 
 
 class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet shows it
     cells: list[str]  # stripped
+
+
+Record = tuple[int, list[str]]  # a row as it was split: it may be empty, and its cells padded
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,11 @@ class TableLayout:
         return len(self.names) or Counter(len(row.cells) for row in self.sample).most_common(1)[0][0]
 
 
+def filled_rows(records: Iterable[Record]) -> Iterator[Row]:
+    rows = (Row(number, [cell.strip() for cell in cells]) for number, cells in records)
+    return (row for row in rows if any(row.cells))
+
+
 def is_number(cell: str) -> bool:
     if read_number(cell.removesuffix(" m").removesuffix(" ft"))[1] > TEXT:
         return True
@@ -44,11 +55,26 @@ def is_number(cell: str) -> bool:
 
 
 def holds_numbers(cells: Sequence[str]) -> bool:
-    return len(list(islice(filter(is_number, cells), 2))) == 2
+    return len(leading_numbers(cells)) == 2
+
+
+def leading_numbers(cells: Sequence[str]) -> tuple[int, ...]:
+    """The columns of the first two numbers; one cell may hold both."""
+    columns = tuple(islice((column for column, cell in enumerate(cells) if is_number(cell)), 2))
+    if len(columns) == 2:
+        return columns
+    both = (column for column, cell in enumerate(cells) if is_shape(cell) or split_coordinates(cell))
+    return tuple(islice(both, 1)) * 2 or columns
+
+
+def is_format_row(cells: Sequence[str]) -> bool:
+    """The widths and types below the header of an RDB file, where '16s' is no latitude."""
+    return bool(_FORMAT.fullmatch(cells[0])) and all(map(_FORMAT.fullmatch, filter(None, cells)))
 
 
 def find_layout(head: list[Row], options: TableOptions) -> TableLayout | None:
     """From the first rows that are not empty. None where no row holds two numbers."""
+    head = [row for row in head if not is_format_row(row.cells)]
     if options.header_row is not None:
         return _given_layout(head, options)
     return _gslib_layout(head, options) or _named_layout(head, options) or _unnamed_layout(head)
@@ -95,18 +121,18 @@ def _named_layout(head: list[Row], options: TableOptions) -> TableLayout | None:
 
 def _unnamed_layout(head: list[Row]) -> TableLayout | None:
     """The rows at the end show which columns hold numbers; the table starts where that pattern does."""
-    patterns = Counter(_leading_numbers(row.cells) for row in _sample(head[::-1]))
+    patterns = Counter(leading_numbers(row.cells) for row in _sample(head[::-1]))
     if not patterns:
         return None
     pattern = patterns.most_common(1)[0][0]
-    start = next(i for i, row in enumerate(head) if _leading_numbers(row.cells) == pattern)
+    start = next(i for i, row in enumerate(head) if leading_numbers(row.cells) == pattern)
     while start and _continues(head[start - 1].cells, head[start].cells, pattern):
         start -= 1
     bare = TableLayout([], 0, _sample(head[start:]), head[start].number)
     headers = [
         replace(bare, names=_header_names(row.cells), header_row=row.number)
         for row in head[max(start - 3, 0) : start]
-        if sum(map(bool, row.cells)) >= 2
+        if sum(map(bool, row.cells)) >= min(bare.width, 2)
     ]
     headers = [layout for layout in headers if abs(layout.width - bare.width) <= bare.width // 4]
     return min(headers, key=_misfit, default=bare)
@@ -117,7 +143,7 @@ def _layout_at(head: list[Row], index: int, options: TableOptions) -> TableLayou
     if not sample:
         return None
     # Rows of units hold no number. A sample without coordinates does, and must be counted.
-    first = next(below for below in head[index + 1 :] if any(map(is_number, below.cells)))
+    first = next(below for below in head[index + 1 :] if leading_numbers(below.cells))
     names = _merged_names(head, index)
     return TableLayout(names, head[index].number, sample, first.number, _names_coordinates(names, options))
 
@@ -153,10 +179,6 @@ def _misfit(layout: TableLayout) -> tuple[int, int]:
 def _sample(rows: list[Row]) -> list[Row]:
     numeric = (row for row in rows if not row.cells[0].startswith("# ") and holds_numbers(row.cells))
     return list(islice(numeric, _SAMPLE))
-
-
-def _leading_numbers(cells: list[str]) -> tuple[int, ...]:
-    return tuple(islice((column for column, cell in enumerate(cells) if is_number(cell)), 2))
 
 
 def _continues(cells: list[str], below: list[str], pattern: tuple[int, ...]) -> bool:

@@ -32,6 +32,9 @@ _VOCABULARY = (
 _CERTAIN_RANKS = 3
 _AFFIXES = "coordinate|coordenada|koordinate|coord|koord|utm|gps|wgs|pos|loc|dd|坐标|座標"
 _UNITS = {"m", "deg", "degree", "degrees", "decimal", "dec", "dms", "d", "point"}
+_GLUED = (("x", "y"), ("lon", "lat"), ("long", "lat"), ("longitude", "latitude"), ("east", "north"))
+_TWINS = (*_GLUED, *(pair[::-1] for pair in _GLUED))
+_RESULT_WORDS = {"result", "results", "value", "val", "conc", "concentration", "wert", "messwert", "valor"}
 _HEMISPHERES = {"n", "s", "e", "w", "north", "south", "east", "west"}
 
 
@@ -60,8 +63,10 @@ def names_an_axis(word: str) -> bool:
 def coordinate_pairs(names: Sequence[str]) -> list[Pair]:
     """Columns whose names differ in the axis alone, the likeliest first."""
     found: dict[tuple[int, tuple[str, ...]], tuple[list[int], list[int]]] = {}
-    for column, name in enumerate(names):
-        parts = words(name)
+    spelt = [words(name) for name in names]
+    every_word = {word for parts in spelt for word in parts}
+    for column, glued in enumerate(spelt):
+        parts = [part for word in glued for part in _unglued(word, every_word)]
         known = [(*_AXES[word], word) for word in parts if word in _AXES]
         if known:
             rank, axis, word = min(known)
@@ -74,6 +79,36 @@ def coordinate_pairs(names: Sequence[str]) -> list[Pair]:
             y = min(ys, key=lambda column: abs(column - xs[0]))
             pairs.append(Pair(rank, bool(rest), abs(y - xs[0]), xs[0], y, _VOCABULARY[rank][2]))
     return sorted(pairs, key=lambda pair: (pair.rank >= _CERTAIN_RANKS, pair.qualified, pair))
+
+
+def _unglued(word: str, others: set[str]) -> list[str]:
+    """'xlocation' falls apart where there is a 'ylocation', and 'declat' where there is a 'declon'."""
+    for axis, twin in () if word in _AXES else _TWINS:
+        rest = word[len(axis) :]
+        if word.startswith(axis) and twin + rest in others:
+            return [axis, rest]
+        rest = word[: -len(axis)]
+        if word.endswith(axis) and rest + twin in others and len(rest) > 2:  # not 'dx', nor 'max' and 'may'
+            return [rest, axis]
+    return [word]
+
+
+def names_coordinates(names: Sequence[str]) -> bool:
+    """Beyond doubt, unlike 'u' and 'v'."""
+    return any(pair.rank < _CERTAIN_RANKS for pair in coordinate_pairs(names))
+
+
+def axis_order(name: str) -> list[str]:
+    """The axes that a name such as 'Location (lat, lon)' or 'XY' lists, in its order."""
+    parts = words(re.sub(r"(?i)\b(x(?=y\b)|y(?=x\b)|lat(?=l[on])|lo?ng?(?=lat))", r"\1 ", name))
+    axes = [_AXES[word] for word in parts if word in _AXES]
+    if sorted(axis for _, axis in axes) != [0, 1]:
+        return []
+    return [("longitude", "latitude")[axis] if _VOCABULARY[rank][2] else "xy"[axis] for rank, axis in axes]
+
+
+def names_a_result(name: str) -> bool:
+    return bool(_RESULT_WORDS & set(words(name)))
 
 
 def find_column(names: Sequence[str], wanted: str) -> int | None:
@@ -128,20 +163,6 @@ def is_angular(name: str) -> bool:
 
 def listing(names: Sequence[str]) -> str:
     return ", ".join(f"'{name[:40]}'" for name in names[:30]) + (" and more" if len(names) > 30 else "")
-
-
-def unique_names(names: Sequence[str]) -> list[str]:
-    """Distinct in any letter case, as databases demand."""
-    result, taken = [], set()
-    for column, name in enumerate(names, 1):
-        base = candidate = name or f"field_{column}"
-        count = 1
-        while candidate.casefold() in taken:
-            count += 1
-            candidate = f"{base}_{count}"
-        taken.add(candidate.casefold())
-        result.append(candidate)
-    return result
 
 
 _AXES = {

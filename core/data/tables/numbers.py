@@ -11,9 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.errors import KrigingError
 from ...base.feedback import Feedback
-from ...base.threads import slices
 
 BLOCK_ROWS = 20_000
 
@@ -25,7 +23,8 @@ _DOUBTFUL = {".": DOUBTFUL_POINT, ",": DOUBTFUL_COMMA}
 _LOOKALIKES = str.maketrans("−–‐‑－＋．，٫\xa0\u202f\u2009’", "-----+.,.   '")
 _QUOTED = re.compile(r"""(?:="|')([^'"]+)['"]?""")  # how people keep a spreadsheet from changing a number
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-.,\n]")
-_IN_DOUBT = re.compile(r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$", re.MULTILINE)
+_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_THREE_DECIMALS = re.compile(r"[.,]\d{3}(?!\d)")
 _SPELLINGS = {
     mark: re.compile(
         rf"(?P<sign>[+-]?) ?(?P<whole>\d*|(?!0)\d{{1,3}}(?P<group>[ '{other}])(?:\d{{3}}(?P=group))*\d{{3}}"
@@ -67,31 +66,6 @@ class Readings:
         return values
 
 
-def numbers_from_text(texts: Sequence[str | None], name: str, feedback: Feedback) -> Array:
-    """The numbers in the text field `name`. Blanks are NaN; so is other text, with a warning."""
-    blocks = ([text or "" for text in texts[rows]] for rows in slices(len(texts), BLOCK_ROWS))
-    readings = read_numbers(blocks, feedback)
-    values = readings.values
-    if readings.doubtful.any():
-        example = str(texts[int(readings.doubtful.argmax())]).strip()
-        cure = "Import the table with 'Import table' (kriging:importtable), where DECIMAL settles it."
-        if len(readings.marks) == 1:
-            values = readings.settled(*readings.marks)
-        elif readings.marks or readings.likely_mark:
-            values = readings.settled(readings.likely_mark) if readings.likely_mark else values
-            feedback.warn(describe_guess(name, example, values[readings.doubtful], cure))
-        elif (readings.kinds == DOUBTFUL_COMMA).any():
-            example = str(texts[(readings.kinds == DOUBTFUL_COMMA).argmax()]).strip()
-            raise KrigingError(f"In the field '{name}', {describe_doubt(example)}. {cure}")
-    unread = np.flatnonzero(readings.kinds == TEXT)
-    if len(unread):
-        feedback.warn(
-            f"The field '{name}' holds text that is not a number in {len(unread):,} of its rows, such as "
-            f"{examples(str(texts[row]) for row in unread[:1000])}. These count as missing."
-        )
-    return values
-
-
 def read_numbers(blocks: Iterable[Sequence[str]], feedback: Feedback) -> Readings:
     parts = [np.empty((0, 2))]
     for texts in blocks:
@@ -99,14 +73,15 @@ def read_numbers(blocks: Iterable[Sequence[str]], feedback: Feedback) -> Reading
         try:
             parts.append(_read_plain(texts))
         except ValueError:
-            distinct = {text: read_number(text) for text in set(texts)}
-            parts.append(np.array([distinct[text] for text in texts]).reshape(-1, 2))
+            parts.append(_read_each(texts))
     cells = np.concatenate(parts)
     return Readings(cells[:, 0].copy(), cells[:, 1].astype(np.int8))
 
 
 def read_number(text: str) -> tuple[float, int]:
     """The value of one cell, and its kind."""
+    if text[:1].isalpha():
+        return math.nan, TEXT
     text = text.strip().translate(_LOOKALIKES)
     if not text:
         return math.nan, BLANK
@@ -128,8 +103,7 @@ def read_number(text: str) -> tuple[float, int]:
     return math.nan, TEXT
 
 
-def describe_doubt(text: str) -> str:
-    value = read_number(text)[0]
+def describe_doubt(text: str, value: float) -> str:
     return f"'{text}' can mean {value:g} or {value * 1000:.0f}, and no other number shows which"
 
 
@@ -145,18 +119,29 @@ def examples(texts: Iterable[str]) -> str:
     return ", ".join(f"'{text[:40]}'" for text in distinct[:3])
 
 
+def _read_each(texts: Sequence[str]) -> Array:
+    if "".join(text[:1] or "0" for text in texts).isalpha():  # labels
+        return np.tile([math.nan, TEXT], (len(texts), 1))
+    distinct = {text: read_number(text) for text in set(texts)}
+    return np.array([distinct[text] for text in texts]).reshape(-1, 2)
+
+
 def _read_plain(texts: Sequence[str]) -> Array:
     """`read_number` for a block of bare numbers, several times faster. Raises ValueError on anything else."""
     joined = "\n".join(texts)
     mark = "," if "," in joined else "."
     if _NOT_PLAIN.search(joined) or joined.count("\n") != len(texts) - 1 or (mark == "," and "." in joined):
         raise ValueError
-    values = np.array([float(text or "nan") for text in joined.replace(",", ".").split("\n")])
+    cells = joined.replace(",", ".").split("\n") if mark == "," else texts
+    values = np.array(list(map(float, [cell or "nan" for cell in cells] if "" in cells else cells)))
     if np.isinf(values).any():
         raise ValueError
-    kinds = np.where(np.isnan(values), BLANK, WHOLE)
-    if mark in joined:
-        kinds[np.array([mark in text for text in texts])] = _CERTAIN[mark]
-        if _IN_DOUBT.search(joined):
-            kinds[np.array([_IN_DOUBT.match(text) is not None for text in texts])] = _DOUBTFUL[mark]
+    filled = ~np.isnan(values)
+    kinds = np.where(filled, WHOLE, BLANK)
+    if marks := joined.count(mark):
+        kinds[filled if marks == filled.sum() else [mark in text for text in texts]] = _CERTAIN[mark]
+        small = np.flatnonzero(np.abs(values) < 1000)
+        if len(small) and _THREE_DECIMALS.search(joined):
+            doubtful = [row for row in small.tolist() if _IN_DOUBT.fullmatch(texts[row])]
+            kinds[doubtful] = _DOUBTFUL[mark]
     return np.column_stack([values, kinds])

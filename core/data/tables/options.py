@@ -20,6 +20,7 @@ class TableOptions:
     decimal: str = "auto"
     encoding: str = ""
     sheet: str = ""  # a name, or a number counted from 1
+    split_field: str = ""  # the column that names what each row measured
     header_row: int | None = None  # counted from 1; 0: there is no header
 
     def __post_init__(self) -> None:

@@ -11,13 +11,17 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
+from ...base.naming import unique_names
 from ..projection import facts
 from .cells import Cells
 from .coordinates import Axis, read_axes, settle_crs
 from .fields import Column, Field, Notation, is_numeric, make_fields, read_column
-from .names import coordinate_pairs, listing, unique_names, words
+from .geometry_column import with_split_coordinates
+from .long_format import spread, warn_of_long_format
 from .numbers import BLANK, TEXT
 from .options import TableOptions
+from .qualifiers import flagged_rows
+from .second_table import refuse_table_below, refuse_table_beside
 from .source import read_cells
 
 _SUMMARY = re.compile(
@@ -40,21 +44,24 @@ class PointTable:
 def read_table(
     path: str | Path, options: TableOptions | None = None, feedback: Feedback | None = None
 ) -> PointTable:
-    """Reads delimited text, XLSX or ODS. docs/tables.md has the rules."""
+    """Reads delimited text or a workbook. docs/tables.md has the rules."""
     options, feedback = options or TableOptions(), feedback or Feedback()
     try:
         cells = read_cells(Path(path), options, feedback.part(0, 0.5))
+        cells, options = with_split_coordinates(cells, options, feedback)
         return _points(cells, options, feedback.part(0.5, 1))
     except KrigingError as error:
         raise KrigingError(f"'{Path(path).name}' cannot be imported. {error}") from None
 
 
 def _points(cells: Cells, options: TableOptions, feedback: Feedback) -> PointTable:
-    names = unique_names(cells.names or [""] * len(cells.columns))
+    header = cells.names or [""] * len(cells.columns)
+    names = unique_names([name or f"field_{number}" for number, name in enumerate(header, 1)])
     columns: list[Column] = []
     for name, texts in zip(names, cells.columns):
         feedback.progress(len(columns) / len(names))
         columns.append(read_column(name, texts, cells.typed, feedback))
+    refuse_table_beside(cells.names, columns, feedback)
     notation = _notation(columns, cells, options)
     x, y = read_axes(columns, cells.names, options, notation, feedback)
     rows = _placed_rows(columns, x, y, cells, feedback)
@@ -72,12 +79,18 @@ def _points(cells: Cells, options: TableOptions, feedback: Feedback) -> PointTab
 
     fields: list[Field] = []
     axes = {x.index: xy[:, 0], y.index: xy[:, 1]}
+    flagged = flagged_rows([column for index, column in enumerate(columns) if index not in axes], feedback)
     for index, column in enumerate(columns):
         if index in axes:
             fields.append(Field(column.name, axes[index]))
-        elif any(cells.names[index : index + 1]) or (column.readings.kinds[rows] != BLANK).any():
-            fields += make_fields(column, rows, cells.row_numbers, notation, feedback)
+        elif header[index] or (column.readings.kinds[rows] != BLANK).any():
+            below = flagged.get(column.name, np.zeros(len(rows), bool))
+            fields += make_fields(column, rows, below, cells.row_numbers, notation, feedback)
     feedback.info(f"Read {len(xy):,} points, with x from '{x.name}' and y from '{y.name}'.")
+    if options.split_field:
+        xy, fields = spread(xy, fields, options.split_field, feedback)
+    else:
+        warn_of_long_format(xy, fields, feedback)
     names = unique_names([field.name for field in fields])
     return PointTable(xy, tuple(Field(name, field.values) for name, field in zip(names, fields)), crs)
 
@@ -109,22 +122,11 @@ def _placed_rows(columns: list[Column], x: Axis, y: Axis, cells: Cells, feedback
         feedback.warn(
             f"Skipped {(~rows).sum():,} of the rows for want of coordinates; the first is {example}."
         )
-        _refuse_second_table(columns, x, y, cells)
+        refuse_table_below(cells, np.isnan(x.values) & np.isnan(y.values))
     for row, label in _summary_rows(columns, x.values, rows).items():
         rows[row] = False
         feedback.warn(f"Skipped row {row_numbers[row]:,}: '{label}' sums up the rows above it.")
     return rows
-
-
-def _refuse_second_table(columns: list[Column], x: Axis, y: Axis, cells: Cells) -> None:
-    """A header that repeats is harmless. Below one that differs, values would land in the wrong fields."""
-    for row in np.flatnonzero(np.isnan(x.values) & np.isnan(y.values))[:20]:
-        names = [column.texts[row] for column in columns[:100]]
-        if coordinate_pairs(names) and list(map(words, names)) != list(map(words, cells.names[:100])):
-            raise KrigingError(
-                f"Row {cells.row_numbers[row]:,} starts another table, with the columns {listing(names)}. "
-                "Save each table in a file or a sheet of its own."
-            )
 
 
 def _warn_of_origin(xy: Array, feedback: Feedback) -> None:
@@ -132,8 +134,7 @@ def _warn_of_origin(xy: Array, feedback: Feedback) -> None:
     if 3 <= len(others) < len(xy) and (np.abs(others).min(axis=0) > np.abs(others).max(axis=0) * 0.8).any():
         feedback.warn(
             f"{len(xy) - len(others):,} of the points lie at 0, 0, far from the others. If that stands "
-            "for an "
-            "unknown place, delete them before kriging."
+            "for an unknown place, delete them before kriging."
         )
 
 

@@ -37,13 +37,15 @@ def _from_lines(lines: Lines, total: int, options: TableOptions, feedback: Feedb
         raise _no_table(top)
     sign, layout = found
     feedback.info(f"Delimiter: {delimiter_name(sign)}. {_describe(layout)}")
+    gapless = sign == WHITE_SPACE
     try:
-        cells = gather(split(lines(), sign, feedback), layout, total, feedback, gapless=sign == WHITE_SPACE)
+        cells = gather(split(lines(), sign), layout, total, feedback, gapless=gapless)
     except RaggedRow:
-        aligned = split_aligned(lines, layout, feedback) if sign == WHITE_SPACE else None
-        if aligned is None:
+        if not gapless:
             raise
-        cells = gather(aligned, layout, total, feedback)
+        aligned = split_aligned(lines, layout, feedback)
+        records = aligned or split(lines(), sign)
+        cells = gather(records, layout, total, feedback, gapless=not aligned, pad=True)
     return replace(cells, source=delimiter_name(sign))
 
 

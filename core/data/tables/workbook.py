@@ -1,12 +1,15 @@
-"""The sheets of an XLSX or ODS file, through GDAL."""
+"""The sheets of an XLSX, XLS or ODS file, through GDAL."""
 
 from __future__ import annotations
 
+import re
+import tempfile
 import threading
-import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from datetime import date, timedelta
+from pathlib import Path
 from typing import Any
 
 from ...base.errors import Cancelled, KrigingError
@@ -14,6 +17,9 @@ from ...base.feedback import Feedback
 from .archive import DAMAGED, Workbook
 from .layout import Row
 from .names import find_column, listing
+
+_DATE = re.compile(r"(\d{4})/(\d\d)/(\d\d)( \d\d:[\d:.]+)?")
+_FROM_1900_TO_1904 = timedelta(days=1462)
 
 
 def read_sheets(workbook: Workbook, wanted: str, feedback: Feedback) -> dict[str, list[Row]]:
@@ -36,7 +42,7 @@ def _read(workbook: Workbook, wanted: str, stop: threading.Event) -> dict[str, l
         layers = [book.GetLayer(index) for index in range(book.GetLayerCount())]
         names = [_text(layer.GetName()) for layer in layers]
         chosen = [_sheet_index(names, wanted)] if wanted else range(len(names))
-        return {names[index]: list(_rows(layers[index], stop)) for index in chosen}
+        return {names[index]: list(_rows(layers[index], workbook, stop)) for index in chosen}
 
 
 @contextmanager
@@ -46,21 +52,25 @@ def _opened(content: bytes, driver: str) -> Iterator[Any]:
 
     from ...base.gdal_errors import gdal_errors
 
-    path, book = f"/vsimem/kriging-{uuid.uuid4().hex}.{driver.lower()}", None
-    gdal.FileFromMemBuffer(path, content)
+    if ogr.GetDriverByName(driver) is None:
+        raise KrigingError(f"This GDAL reads no {driver} files. Save the table as CSV.")
     gdal.SetThreadLocalConfigOption(f"OGR_{driver}_HEADERS", "DISABLE")
     gdal.SetThreadLocalConfigOption(f"OGR_{driver}_FIELD_TYPES", "AUTO")
-    try:
-        with gdal_errors("GDAL cannot read it", DAMAGED):
-            book = ogr.GetDriverByName(driver).Open(path)
-            if book is None:
-                raise KrigingError(DAMAGED)
-            yield book
-    finally:
-        if book is not None:
-            # A traceback would keep it open, and closing it after QGIS has shut GDAL down crashes.
-            getattr(book, "Close", book.Release)()
-        gdal.Unlink(path)
+    book = None
+    # The reader of XLS needs a real file, and each reader the right suffix.
+    with tempfile.TemporaryDirectory(prefix="kriging-") as folder:
+        path = Path(folder, f"table.{driver.lower()}")
+        try:
+            with gdal_errors("GDAL cannot read it", DAMAGED):
+                path.write_bytes(content)
+                book = ogr.GetDriverByName(driver).Open(str(path))
+                if book is None:
+                    raise KrigingError(DAMAGED)
+                yield book
+        finally:
+            if book is not None:
+                # A traceback would keep it open, and closing it after QGIS has shut GDAL down crashes.
+                getattr(book, "Close", book.Release)()
 
 
 def _sheet_index(names: list[str], wanted: str) -> int:
@@ -71,7 +81,7 @@ def _sheet_index(names: list[str], wanted: str) -> int:
     return numbers.index(wanted) if index is None else index
 
 
-def _rows(layer: Any, stop: threading.Event) -> Iterator[Row]:
+def _rows(layer: Any, workbook: Workbook, stop: threading.Event) -> Iterator[Row]:
     from osgeo import ogr
 
     definition = layer.GetLayerDefn()
@@ -84,7 +94,19 @@ def _rows(layer: Any, stop: threading.Event) -> Iterator[Row]:
         if any(real):
             cells = [repr(feature.GetFieldAsDouble(i)) if real[i] and c else c for i, c in enumerate(cells)]
         if any(cells):
-            yield Row(feature.GetFID(), cells)
+            yield Row(feature.GetFID(), [_with_true_date(cell, workbook) for cell in cells])
+
+
+def _with_true_date(cell: str, workbook: Workbook) -> str:
+    """In ISO form. GDAL takes every workbook to count its days from 1900."""
+    match = _DATE.fullmatch(cell)
+    if not match or cell in workbook.typed:
+        return cell
+    try:
+        day = date(*map(int, match.groups()[:3]))
+        return f"{day + workbook.counts_from_1904 * _FROM_1900_TO_1904}{match[4] or ''}"
+    except (ValueError, OverflowError):
+        return cell
 
 
 def _text(value: str | bytes) -> str:

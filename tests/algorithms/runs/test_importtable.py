@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,8 @@ from table_files import write_workbook
 from toolbox import column, geometries
 
 MEUSE = BUNDLED / "meuse.csv"
+TABLES = Path(__file__).parents[2] / "stored" / "tables"
+EXPECTED = json.loads((TABLES / "expected.json").read_text())
 
 
 def written(toolbox, text, encoding="utf-8"):
@@ -90,3 +93,59 @@ def test_kriging_points_a_table_to_the_import_and_takes_its_result(toolbox):
     )
     assert_allclose(column(result["OUTPUT_POINTS"], "pred"), column(points, "height"), atol=1e-6)
     assert "Longitude and latitude" not in toolbox.notes
+
+
+@pytest.mark.parametrize("name", sorted(set(EXPECTED) - {"side_by_side.xlsx"}))
+def test_tables_of_laboratories_agencies_and_instruments(toolbox, name):
+    right = EXPECTED[name]
+    split = {"SPLIT_FIELD": "analyte"} if name == "long_format.csv" else {}
+    parameters = {"INPUT": str(TABLES / name), **right["parameters"], **split}
+    output = toolbox.run("importtable", **parameters, OUTPUT=".gpkg")["OUTPUT"]
+    x, y = np.array([point.GetPoint_2D() for point in geometries(output)]).T
+    values = column(output, right["field"])
+    assert_allclose(
+        [len(x), x.sum(), y.sum(), np.nansum(values), np.nansum(x * values)],
+        [right[key] for key in ("count", "sum_x", "sum_y", "sum_value", "sum_x_times_value")],
+        rtol=1e-7,
+    )
+    if "date_field" in right:
+        assert column(output, right["date_field"])[0] == right["first_date"]
+
+
+def test_two_tables_side_by_side_are_refused(toolbox):
+    with pytest.raises(QgsProcessingException, match="two tables side by side.*'Well'"):
+        toolbox.run("importtable", INPUT=str(TABLES / "side_by_side.xlsx"), OUTPUT=".gpkg")
+
+
+@pytest.mark.parametrize(
+    ("name", "warning"),
+    [
+        ("long_format.csv", "set SPLIT_FIELD to 'analyte'"),
+        ("qualifier_column.csv", "'qualifier' marks 4 values of 'result' as non-detects"),
+        ("short_rows.dat", "of the rows, first row 6, have fewer cells"),
+    ],
+)
+def test_warnings_name_the_cause(toolbox, name, warning):
+    toolbox.run("importtable", INPUT=str(TABLES / name), OUTPUT=".gpkg")
+    assert warning in toolbox.warnings
+
+
+def test_a_temporary_layer_of_plain_x_and_y_has_no_crs(toolbox):
+    table = written(toolbox, "x,y,z\n1,2,3\n")
+    assert not toolbox.run("importtable", INPUT=table, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"].crs().isValid()
+
+
+@pytest.mark.parametrize("crs", ["EPSG:28992", None])
+def test_a_layer_filled_in_bulk_equals_one_written_by_feature(toolbox, monkeypatch, crs):
+    table = written(toolbox, 'x,y,"a""b",count,note\n1.5,2,<1,7,é\n-3,4,2.5,,\n5,6e6,3,9,0012\n')
+
+    def imported(name):
+        path = str(toolbox.folder / name)
+        layer = QgsVectorLayer(toolbox.run("importtable", INPUT=table, CRS=crs, OUTPUT=path)["OUTPUT"])
+        rows = [(each.geometry().asWkt(), repr(each.attributes())) for each in layer.getFeatures()]
+        return rows, layer.fields().names(), layer.featureCount(), layer.extent(), layer.crs().toWkt()
+
+    by_feature = imported("plain.gpkg")
+    monkeypatch.setattr("kriging_toolbox.algorithms.outputs.bulk.FEWEST_POINTS", 1)
+    assert imported("Ann's wells.gpkg") == by_feature
+    assert "no spatial index" in toolbox.notes

@@ -6,17 +6,18 @@ from numpy.testing import assert_array_equal
 
 from kriging_toolbox.core.base.errors import KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
-from kriging_toolbox.core.data.tables.numbers import numbers_from_text, read_number, read_numbers
+from kriging_toolbox.core.data.tables.laboratory import numbers_from_text
+from kriging_toolbox.core.data.tables.numbers import read_number, read_numbers
 
 NAN = np.nan
 
 
 def test_numbers_are_read_and_other_text_is_named_once():
     feedback = Feedback()
-    values = numbers_from_text(["12.5", "12,5", "<0.5", "n/a", "", None, "0", "n/a"], "zinc", feedback)
+    values = numbers_from_text(["12.5", "12,5", ">50", "n/a", "", None, "0", "n/a"], "zinc", feedback)
     assert_array_equal(values, [12.5, 12.5, NAN, NAN, NAN, NAN, 0, NAN])
     (warning,) = feedback.warnings
-    assert "'zinc'" in warning and "in 3 of its rows" in warning and "'<0.5', 'n/a'" in warning
+    assert "'zinc'" in warning and "in 3 of its rows" in warning and "'>50', 'n/a'" in warning
 
 
 @pytest.mark.parametrize(

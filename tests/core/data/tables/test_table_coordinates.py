@@ -78,6 +78,11 @@ def test_layouts_of_angles(read, text):
         "Northing [m],Easting [m]",
         "Hochwert,Rechtswert",
         "y_km,x_km",
+        "Ylocation,Xlocation",
+        "yposition,xposition",
+        "CENTROIDY,CENTROIDX",
+        "ym,xm",
+        "declat,declon",
         "decimalLatitude,decimalLongitude",
         "LAT_WGS84,LONG_WGS84",
         "GPS lat,GPS lng",
@@ -88,6 +93,11 @@ def test_layouts_of_angles(read, text):
 )
 def test_names_of_coordinates(read, header):
     assert read(f"id,{header},z\n1,20,10,3\n")[0].xy.tolist() == [[10, 20]]
+
+
+def test_glued_names_outrank_weak_ones_but_differences_do_not(read):
+    assert read("U,V,Xlocation,Ylocation\n1,2,3,4\n")[0].xy.tolist() == [[3, 4]]
+    assert read("E,N,dx,dy,max,may\n1,2,3,4,5,6\n")[0].xy.tolist() == [[1, 2]]
 
 
 def test_chemical_elements_and_wind_are_no_coordinates(read):
@@ -137,3 +147,58 @@ def test_doubtful_degrees_are_reported(read):
 def test_unusable_coordinates(read, text, options, message):
     with pytest.raises(KrigingError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        ("WKT", "POINT (-5.74 50.5)"),
+        ("wkt_geom", "Point(-5.74 50.5)"),
+        ("shape", "POINT Z (-5.74 50.5 12)"),
+        ("shape", "MULTIPOINT ((-5.74 50.5))"),
+        ("geom", "SRID=4326;POINT(-5.74 50.5)"),
+        (".geo", '{""type"":""Point"",""coordinates"":[-5.74,50.5]}'),
+        ("Location (lat, lon)", "(50.5, -5.74)"),
+        ("Lon/Lat", "-5.74/50.5"),
+        ("latlng", "50.5,-5.74"),
+        ("Lat Long", "50,5; -5,74"),
+        ("XY", "-5.74 50.5"),
+        ("GPS", "50°30'N 5°44'24''W"),
+        ("GPS", "5.74 W, 50.5 N"),
+        ("GPS", "N 50 30.000 W 5 44.400"),
+        ("place (lat, lon)", "1 Quay Street (50.5, -5.74)"),
+    ],
+)
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_both_coordinates_in_one_cell(read, name, cell, delimiter):
+    rows = [["site", f'"{name}"', "U", "V"], ["A", f'"{cell}"', "", "1"], ["B", f'"{cell}"', "2", "3"]]
+    table, warnings = read("\n".join(map(delimiter.join, rows)))
+    assert_allclose(table.xy, [[WEST, 50.5]] * 2, rtol=1e-14)
+    assert list(table["V"]) == [1, 3]
+    assert not warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "point", "crs"),
+    [
+        ("site\twhere\tv\nA\t39.601, -104.803\t1.5\n", [-104.803, 39.601], "EPSG:4326"),
+        ("site;where;v\nA;-104.8 39.6;1.5\n", [-104.8, 39.6], "EPSG:4326"),
+        ("site;where;v\nA;[11.2, 47.1];1.5\n", [11.2, 47.1], "EPSG:4326"),
+        ("site;where;v\nA;181072, 333611;1.5\n", [181072, 333611], ""),
+    ],
+)
+def test_an_order_that_nothing_names_is_a_reported_guess(read, text, point, crs):
+    table, warnings = read(text)
+    assert (table.xy.tolist(), table.crs) == ([point], crs)
+    assert "in the column 'where' was read as" in warnings
+
+
+def test_the_column_of_points_can_be_chosen_and_can_name_its_crs(read):
+    text = "from,to,v\nPOINT (1 2),SRID=28992;POINT (181072 333611),5\n"
+    table, _ = read(text, x_field="to", y_field="to")
+    assert (table.xy.tolist(), table.crs) == ([[181072, 333611]], "EPSG:28992")
+
+
+def test_other_shapes_are_refused_with_the_cause(read):
+    with pytest.raises(KrigingError, match="'WKT' holds shapes that are no single points"):
+        read('WKT,v\n"LINESTRING (0 0, 1 1)",5\n')

@@ -80,6 +80,11 @@ FORMS = {
     "trailing separators, body only": HEADER + "\n" + BODY.replace("\n", ",\n"),
     "leading separators": "".join(f",{line}\n" for line in MEUSE.splitlines()),
     "markdown": "".join(f"|{'|'.join(row)}|\n" for row in [ROWS[0], ["---"] * 11, *ROWS[1:]]),
+    "rdb": "# made\n#\n" + spell("\t", rows=[ROWS[0], ["16s", "16S", *["8n"] * 9], *ROWS[1:]]),
+    "zeros in a comment": "/ logger\0\0\0\x01 7\n" + MEUSE,
+    "zeros that pad cells": spell(",", lambda text: text.ljust(8, "\0")),
+    "padded commas": spell(",", lambda text: text.rjust(10)),
+    "padded semicolons": spell(";", lambda text: text.ljust(10)),
     "gslib": "Meuse\n11\n" + "\n".join(ROWS[0]) + "\n" + spell(" ", marked, ROWS[1:]),
 }
 
@@ -194,7 +199,8 @@ def test_text_among_numbers_is_named_and_kept(read):
     table, warnings = read("x,y,cd\n1,1,<0.5\n1,2,<0.5\n1,3,n/a\n1,4,0\n1,5,\n")
     assert_array_equal(table["cd"], [np.nan, np.nan, np.nan, 0, np.nan])
     assert list(table["cd_text"]) == ["<0.5", "<0.5", "n/a", None, None]
-    assert "in 3 of its rows, such as '<0.5', 'n/a' (first in row 2)" in warnings
+    assert "non-detects in 2 of its rows, such as '<0.5' (first in row 2)" in warnings
+    assert "not a number in 1 of its rows, such as 'n/a' (first in row 4)" in warnings
 
 
 def test_rows_without_coordinates_are_counted(read):
@@ -221,6 +227,26 @@ def test_units_in_a_header_parted_by_blanks(read):
 
 def test_a_cut_last_row_is_reported(read):
     assert "first row 3, have fewer cells" in read("x,y,z\n1,2,3\n4,5")[1]
+
+
+def test_short_rows_between_blanks_lack_their_last_values(read):
+    table, warnings = read("x y a b\n1.5 2 3 4\n10 20.5 30\nLine 10 Flight 3\n100 2\n5 6 7 8\n")
+    assert_array_equal(table["a"], [3, 30, np.nan, 7])
+    assert_array_equal(table["b"], [4, np.nan, np.nan, 8])
+    assert "2 of the rows, first row 3, have fewer cells" in warnings
+
+
+@pytest.mark.parametrize("sign", [",", ";", " ,", " |"])
+def test_padded_delimiters_without_a_header(read, sign):
+    rows = "".join(f"  {n}{sign}  {n}.125{sign}  5000.{n}{sign}  51.5{sign} TOP OF BANK\n" for n in (7, 8, 9))
+    table, _ = read("JOB   YARD\nIH   1.500\n\n" + rows, x_field="2", y_field="3", decimal="point")
+    assert table.xy.tolist() == [[7.125, 5000.7], [8.125, 5000.8], [9.125, 5000.9]]
+    assert list(table["z"]) == [51.5] * 3
+
+
+def test_rdb_formats_may_repeat_for_each_site(read):
+    block = "site\tlat\tlon\n5s\t16s\t16s\nA\t38.5\t-98.2\n"
+    assert read(block * 2)[0].xy.tolist() == [[-98.2, 38.5]] * 2
 
 
 def test_given_names_and_header_row(read):

@@ -1,3 +1,6 @@
+import struct
+from pathlib import Path
+
 import pytest
 from numpy.testing import assert_array_equal
 from table_files import write_workbook
@@ -78,6 +81,20 @@ def test_text_pasted_into_one_column(read, book):
 
 def test_the_content_counts_and_not_the_extension(read, book):
     assert len(read(book(Data=ROWS).read_bytes())[0].xy) == 2
+
+
+def test_dates_that_are_stored_as_text_do_not_move_with_1904(read, tmp_path):
+    sheets = {"Data": [["x", "y", "date"], [1, 2, "2019/05/31"]]}
+    path = write_workbook(tmp_path / "a.xlsx", sheets, ("<sheets>", '<workbookPr date1904="true"/><sheets>'))
+    assert list(read(path)[0]["date"]) == ["2019/05/31"]
+
+
+def test_old_excel_is_known_by_its_content_and_its_formulas_are_reported(read):
+    content = (Path(__file__).parents[3] / "stored" / "tables" / "old_excel.xls").read_bytes()
+    table, warnings = read(content)
+    assert len(table.xy) == 22 and not warnings
+    formula = struct.pack("<5Hd6xH", 6, 25, 4, 3, 15, 2.5, 3) + b"\x1e\2\0"
+    assert "formulas arrive empty" in read(content + formula.ljust(512, b"\0"))[1]
 
 
 def test_a_cut_workbook_is_refused(read, book):
