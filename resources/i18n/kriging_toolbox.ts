@@ -220,6 +220,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Column that names what each row measured</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Compare interpolation methods</source>
       <translation type="unfinished" />
     </message>
@@ -459,6 +463,10 @@ It gives the ranking as a table, and a report.</source>
     </message>
     <message>
       <source>Folds (0: leave one out)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>For a table with a row for each place and substance. Gives a point for each place, and a field for each name in this column.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1026,7 +1034,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Tables (*.csv *.tsv *.txt *.xyz *.dat *.prn *.gz *.xlsx *.xlsm *.ods *.CSV *.TXT *.XYZ *.XLSX);;All files (*.*)</source>
+      <source>Tables (*.csv *.tsv *.txt *.xyz *.dat *.prn *.rdb *.gz *.xlsx *.xlsm *.xls *.ods *.CSV *.TXT *.XYZ *.DAT *.XLSX *.XLS);;All files (*)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1304,9 +1312,9 @@ It gives labelled lines, and filled bands that cover every cell with a value.</s
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Turns a CSV, TXT, XYZ, XLSX or ODS file into points that are ready for kriging. Use it first when your samples are in a spreadsheet.
+      <source>Turns a CSV, TXT, XYZ, XLSX, XLS or ODS file into points that are ready for kriging. Use it first when your samples are in a spreadsheet.
 
-It finds the header, the delimiter, the decimal mark and the coordinate columns, and reads degrees, minutes and seconds. The log names every row and cell that it skips. Where a file can be read in two ways, the message names the parameter that settles it.</source>
+It finds the header, the delimiter, the decimal mark and the coordinate columns, and reads degrees, minutes and seconds, WKT points, and non-detects such as &lt;0.5. The log names every row and cell that it skips. Where a file can be read in two ways, the message names the parameter that settles it.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1422,7 +1430,7 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
-      <source>csv,excel,xlsx,ods,xyz,spreadsheet,delimited text,import,table,points,coordinates,dms</source>
+      <source>csv,excel,xlsx,xls,ods,xyz,wkt,pivot,spreadsheet,delimited text,import,table,points,coordinates,dms</source>
       <translation type="unfinished" />
     </message>
     <message>
