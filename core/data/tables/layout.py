@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from ...base.errors import KrigingError
@@ -69,7 +69,10 @@ def leading_numbers(cells: Sequence[str]) -> tuple[int, ...]:
 
 def is_format_row(cells: Sequence[str]) -> bool:
     """The widths and types below the header of an RDB file, where '16s' is no latitude."""
-    return bool(_FORMAT.fullmatch(cells[0])) and all(map(_FORMAT.fullmatch, filter(None, cells)))
+    if not _FORMAT.fullmatch(cells[0]):
+        return False
+    others = list(filterfalse(_FORMAT.fullmatch, cells))
+    return len(others) < len(cells) / 2 and not any(map(is_number, others))
 
 
 def find_layout(head: list[Row], options: TableOptions) -> TableLayout | None:

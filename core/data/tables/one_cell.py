@@ -8,7 +8,7 @@ from .angles import read_angle
 from .numbers import TEXT, read_number
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]][)\]} ]*$")
-_POINT = re.compile(r'(SRID=\d+;)? ?(MULTI)?POINT ?Z?M? ?\(+[^,()]+\)+|\{.*"Point".*', re.IGNORECASE)
+_POINT = re.compile(r'(SRID=\d+;)?\s*(MULTI)?POINT\s*Z?M?\s*\(+[^,()]+\)+|\{.*"Point".*', re.IGNORECASE)
 _SHAPE = re.compile(r"(SRID=\d+;)? ?(MULTI)?(POINT|LINESTRING|POLYGON)", re.IGNORECASE)
 _SEPARATORS = [
     re.compile(sign) for sign in (";|/", ", ", r"(?<=[NS]) ?,?(?= ?\d)", " (?=[EW] ?\\d)", " +", ",")
@@ -28,6 +28,7 @@ def is_point(text: str) -> bool:
 
 def split_coordinates(text: str) -> list[str]:
     """The two coordinates as they are spelt, and a point's height; nothing for other text."""
+    text = " ".join(text.split())
     bracketed = _BRACKETED.search(text[-200:])
     inner = (bracketed[1] if bracketed else text[:200]).strip()
     if is_point(text):

@@ -18,7 +18,7 @@ _QUALIFIER = re.compile(
     r"qual|flag|remark|rmk|cens|detect|modif|sign|prefix|operator|zeichen|\b(l?q|nd|bdl)\b"
 )
 _MEANS_BELOW = re.compile(r"censor|(non|not|un) ?detect|below|\b(nd|bdl)\b")
-_NO_RESULT = re.compile(r"limit|dilution|\b([mi]?dl|lo[dqr]|m?rl|pql)\b")
+_NO_RESULT = re.compile(r"limit|dilution|\b([mi]?dl|lo[dqr]|m?rl|pql|id|no|nr|depth|year)\b")
 _YES = {"Y", "YES", "T", "TRUE", "1"}
 _NO = {"N", "NO", "F", "FALSE", "0"}
 _MOST_CODES = 30
@@ -29,10 +29,12 @@ def flagged_rows(columns: Sequence[Column], feedback: Feedback) -> dict[str, Arr
     flagged: dict[str, Array] = {}
     for place, column in enumerate(columns):
         codes = _non_detect_codes(column)
-        result = _qualified(columns, place, codes) if codes else None
-        if result is None:
+        if not codes:
             continue
         rows = np.array([text in codes for text in column.texts])
+        result = _qualified(columns, place, rows, is_sign="<" in codes)
+        if result is None:
+            continue
         finding = f"The column '{column.name}' marks {rows.sum():,} values of '{result.name}' as non-detects"
         if _holds_numbers(column):
             feedback.warn(f"{finding}. They keep their numbers; to use the marks, set CENSORED_FIELD.")
@@ -62,18 +64,20 @@ def _non_detect_codes(column: Column) -> set[str]:
     return below if is_named or (is_sparse and are_flags) else set()
 
 
-def _qualified(columns: Sequence[Column], place: int, codes: set[str]) -> Column | None:
+def _qualified(columns: Sequence[Column], place: int, rows: Array, is_sign: bool) -> Column | None:
     """The one that shares its name, as 'As' does with 'As_flag'; else the nearest on its side."""
     before = list(columns[:place][::-1])
     after = list(columns[place + 1 :])
     # A sign stands before its number, and a letter after it.
-    nearest = after + before if "<" in codes else before + after
+    nearest = after + before if is_sign else before + after
     candidates = [each for each in nearest if _holds_numbers(each) and not _NO_RESULT.search(_phrase(each))]
     own = set(words(columns[place].name))
+    neighbours = {each.name for each in before[:1] + after[:1]}
 
-    def fit(column: Column) -> tuple[bool, bool]:
-        parts = words(column.name)
-        return bool(parts) and parts[0] in own, names_a_result(column.name)
+    def fit(column: Column) -> tuple[bool, bool, bool]:
+        values = np.nan_to_num(column.readings.values)
+        is_low = column.name in neighbours and values[rows].max() <= np.median(values)
+        return bool(own & set(words(column.name)[:1])), names_a_result(column.name), is_sign and is_low
 
     return max(candidates, key=fit, default=None)
 

@@ -153,7 +153,7 @@ def test_unusable_coordinates(read, text, options, message):
     ("name", "cell"),
     [
         ("WKT", "POINT (-5.74 50.5)"),
-        ("wkt_geom", "Point(-5.74 50.5)"),
+        ("wkt_geom", "Point\xa0(-5.74\xa050.5)"),
         ("shape", "POINT Z (-5.74 50.5 12)"),
         ("shape", "MULTIPOINT ((-5.74 50.5))"),
         ("geom", "SRID=4326;POINT(-5.74 50.5)"),

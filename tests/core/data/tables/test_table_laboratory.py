@@ -77,6 +77,7 @@ def test_labels_stay_text(read, cells):
         ("depth;sign;As", "1;<;7", "2;=;9"),
         ("remark_cd;As", "<;7", ";9"),
         ("As;unit;MDL;Flag", "7;mg/L;7;ND", "9;mg/L;7;"),
+        ("As;flag;Pb;flag", "7;<;30;", "9;;20;"),
         ("As;Pb;As_flag", "7;1;<", "9;2;"),
         ("Pb;Qual;As;Qual", "1;;7;U", "2;;9;"),
         ("As;detect_flag", "7;N", "9;Y"),
