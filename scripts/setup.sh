@@ -6,7 +6,7 @@ build=${BUILD:-.build}
 
 missing=()
 for package in qgis python3-qgis qgis-providers libopenblas0-pthread python3-venv python3-gdal \
-    python3-numpy python3-scipy python3-pyproj python3-matplotlib fonts-dejavu-core "$@"; do
+    python3-numpy python3-scipy python3-pyproj python3-shapely python3-matplotlib fonts-dejavu-core "$@"; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
 done
 if [ ${#missing[@]} -gt 0 ]; then

@@ -60,8 +60,8 @@ def failures(report):
     return [outcome["log"] for each in report["rounds"] for outcome in each["outcomes"] if not outcome["ok"]]
 
 
-def test_every_algorithm_works_without_rasterio_and_shapely(in_background, jobs):
-    report = in_background([[job] for job in jobs.items()], blocked=["rasterio", "shapely", "distributed"])
+def test_every_algorithm_works_without_rasterio_and_dask(in_background, jobs):
+    report = in_background([[job] for job in jobs.items()], blocked=["rasterio", "distributed"])
     assert sorted(report["algorithms"]) == sorted(jobs)
     assert failures(report) == []
     outputs = [path for job in jobs.values() for name, path in job.items() if name.startswith("OUTPUT")]
@@ -75,6 +75,12 @@ def test_without_a_library_the_plugin_loads_and_says_what_to_install(in_backgrou
     (log,) = failures(report)
     assert f"pip install {library}" in log and "Traceback" not in log
     assert not os.path.exists(jobs["variogram"]["OUTPUT"])
+
+
+def test_a_map_without_shapely_says_what_to_install(in_background, jobs, toolbox):
+    toolbox.run("importtable", **jobs["importtable"])
+    (log,) = failures(in_background([[("krige", jobs["krige"])]], blocked=["shapely"]))
+    assert "apt install python3-shapely" in log and "Ordinary kriging" not in log
 
 
 def test_a_report_without_matplotlib_fails_before_the_slow_work(in_background, jobs, toolbox):

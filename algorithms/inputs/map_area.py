@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -15,7 +16,8 @@ from qgis.core import (
 )
 
 from ...core.base.errors import KrigingError
-from ...core.maps.antimeridian import join_across_seam
+from ...core.base.gdal_errors import gdal_errors
+from ...core.maps.antimeridian import join_across_antimeridian
 from ...core.maps.grid import Box
 from ...core.maps.plan import MapOptions
 from ..host.compat import crs_text
@@ -89,7 +91,7 @@ def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
                 "CRS. Check the "
                 "mask's CRS; or, if it covers much of the world, set EXTENT or select the polygons you need."
             )
-        shapes.append(bytes(moved.asWkb()))
+        shapes.append(_plain_wkb(moved))
     if window is not None and not shapes:
         raise KrigingError(
             f"MASK ({_box(source.sourceExtent())}, in {source.sourceCrs().description()}) has no "
@@ -97,6 +99,16 @@ def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
             f"EXTENT ({extent}, in the raster's CRS). Check the CRS of each."
         )
     return shapes
+
+
+def _plain_wkb(geometry: QgsGeometry) -> bytes:
+    """As shapely can read it: with straight sides and closed rings, and without Z and M."""
+    with gdal_errors("The mask cannot be used", "Run 'Fix geometries' on it."):
+        straight = ogr.CreateGeometryFromWkb(bytes(geometry.asWkb())).GetLinearGeometry()
+        plain = ogr.ForceToMultiPolygon(straight)
+        plain.CloseRings()
+        plain.FlattenTo2D()
+        return bytes(plain.ExportToWkb())
 
 
 def _window(extent: Box, to_mask: Any) -> QgsGeometry | None:
@@ -133,5 +145,5 @@ def _reproject(geometry: QgsGeometry, transform: QgsCoordinateTransform | None) 
     if not math.isfinite(moved.length()):
         return None
     if transform.destinationCrs().isGeographic() and not transform.sourceCrs().isGeographic():
-        moved.fromWkb(join_across_seam(bytes(moved.asWkb())))
+        moved.fromWkb(join_across_antimeridian(_plain_wkb(moved)))
     return moved

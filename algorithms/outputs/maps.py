@@ -12,13 +12,14 @@ from ...core.base.feedback import Feedback
 from ...core.estimates.layers import Layers
 from ...core.estimates.predictor import Predictor
 from ...core.maps.contours import Tracer, round_levels
-from ...core.maps.geotiff import Statistics, needs_doubles
+from ...core.maps.geotiff import needs_doubles
 from ...core.maps.grid import Box
 from ...core.maps.plan import MapPlan
 from ...core.maps.plausibility import warn_of_flatness, warn_of_overshoot
 from ...core.maps.points import predict_points
 from ...core.maps.rasters import RasterBand
 from ...core.maps.runner import RasterFile, write_rasters
+from ...core.maps.statistics import Statistics
 from ...core.maps.thumbnails import Thumbnail, read_thumbnail
 from ..host.job import Job
 from ..inputs.map_request import MapRequest

@@ -1,4 +1,7 @@
-"""Contour lines and filled bands. GDAL traces them row by row, so the raster is never loaded whole."""
+"""Contour lines and filled bands. GDAL traces them row by row, so the raster is never loaded whole.
+
+rasterio does not offer that, so this module needs GDAL's own bindings outside QGIS too.
+"""
 
 from __future__ import annotations
 
@@ -9,15 +12,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, ogr
+from shapely import wkb
 
 from ..base.errors import Cancelled, KrigingError
 from ..base.feedback import Feedback
-from ..base.gdal_errors import gdal_errors
+from ..base.gdal_errors import gdal, gdal_errors, ogr
 from ..base.limits import MAX_CONTOUR_LEVELS
 from ..base.number_lists import read_numbers
 from ..base.rounding import round_number
-from .area import collect, polygon_parts
+from .polygons import only_polygons
 from .rasters import RasterBand
 
 _FAILURE = "The contours could not be traced"
@@ -113,12 +116,13 @@ class Tracer:
         # GDAL's versions differ on what lies beyond the outermost levels, so nothing does.
         for geometry, top in self._trace([-1.0, *inner, _SPAN + 1], True, feedback):
             with gdal_errors(_FAILURE):
-                geometry = collect(polygon_parts(geometry if geometry.IsValid() else geometry.MakeValid()))
-            if not geometry.IsEmpty():
+                valid = geometry if geometry.IsValid() else geometry.MakeValid()
+                polygons = only_polygons(wkb.loads(bytes(valid.ExportToWkb())))
+            if not polygons.is_empty:
                 index = int(
                     np.abs(np.append(inner, _SPAN + 1) - (top if top < _SPAN else _SPAN + 1)).argmin()
                 )
-                yield geometry.ExportToWkb(), edges[index], edges[index + 1]
+                yield polygons.wkb, edges[index], edges[index + 1]
 
     def _scaled(self, values: Any) -> Any:
         return np.float32((values - self._low) * (_SPAN / (self._high - self._low or 1.0)))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from osgeo import gdal
 
 from ..base.arrays import Array
 from ..base.errors import KrigingError
@@ -33,8 +32,8 @@ class CovariateRaster:
     @property
     def box(self) -> Box:
         cells = self._cells
-        corners = [(column, row) for column in (0, cells.columns) for row in (0, cells.rows)]
-        return Box.around(np.array([gdal.ApplyGeoTransform(cells.geotransform, *each) for each in corners]))
+        corners = np.array([(column, row) for column in (0, cells.columns) for row in (0, cells.rows)])
+        return Box.around(np.column_stack(cells.geotransform.apply(*corners.T)))
 
     def at(self, xy: Array, crs: str, feedback: Feedback) -> Array:
         """Bilinear among the cells that have a value; NaN in a hole or outside."""
@@ -43,11 +42,7 @@ class CovariateRaster:
         if facts(self.crs).geographic:
             west = self.box.left - 1e-9
             x = (x - west) % 360 + west
-        inverse = gdal.InvGeoTransform(cells.geotransform)
-        column, row = (
-            inverse[0] + inverse[1] * x + inverse[2] * y,
-            inverse[3] + inverse[4] * x + inverse[5] * y,
-        )
+        column, row = cells.geotransform.inverse().apply(x, y)
         inside = np.flatnonzero(
             (np.abs(column - cells.columns / 2) <= cells.columns / 2 + 1e-6)
             & (np.abs(row - cells.rows / 2) <= cells.rows / 2 + 1e-6)

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from osgeo import gdal, osr
 
 from ..base.arrays import Array
-from ..base.gdal_errors import gdal_errors
 from ..version import VERSION
+from .backends import backend
+from .backends.interface import NewRaster, Writer
 from .grid import Grid, Tile
+from .statistics import Statistics
 
 NODATA = float(np.finfo(np.float32).min)
 FORMAT_VERSION = 1
 _OVERVIEWS_FROM = 4_000_000  # cells
+_BIGTIFF_FROM = 4e8  # bytes before compression
 
 
 def needs_doubles(values: Array) -> bool:
     """Whether single precision would blur a map of such values, or overflow in its variance."""
-    size, spread = float(np.nanmax(np.abs(values))), float(np.nanmax(values) - np.nanmin(values))
+    size = float(np.nanmax(np.abs(values)))
+    spread = float(np.nanmax(values) - np.nanmin(values))
     return size > 0 and (0 < spread < 1e-3 * size or not 1e-12 < size < 1e12)
 
 
@@ -38,122 +39,113 @@ class GeoTiff:
         metadata: Mapping[str, str],
         doubles: bool = False,
     ) -> None:
-        self._failure = f"'{path.name}' could not be written"
         self._dtype = np.float64 if doubles else np.float32
-        side, size = grid.tile_side, grid.cell_count * len(band_names) * np.dtype(self._dtype).itemsize
-        options = [
-            "TILED=YES",
-            "COMPRESS=DEFLATE",
-            "ZLEVEL=1",
-            "PREDICTOR=3",
-            "SPARSE_OK=TRUE",
-            "INTERLEAVE=BAND",
-        ]
-        options += [f"BLOCKXSIZE={side}", f"BLOCKYSIZE={side}", f"BIGTIFF={'YES' if size >= 4e8 else 'NO'}"]
-        levels = (
-            math.ceil(math.log2(max(grid.columns, grid.rows) / side))
-            if grid.cell_count > _OVERVIEWS_FROM
-            else 0
+        stamp = {"TIFFTAG_SOFTWARE": f"Kriging Toolbox {VERSION}", "FORMAT_VERSION": str(FORMAT_VERSION)}
+        raster = NewRaster(
+            columns=grid.columns,
+            rows=grid.rows,
+            geotransform=grid.geotransform,
+            crs=grid.crs,
+            dtype=self._dtype,
+            nodata=NODATA,
+            band_names=band_names,
+            metadata={**stamp, **metadata},
+            overview_factors=_overview_factors(grid),
+            options=_creation_options(grid, len(band_names), self._dtype),
         )
-        with gdal_errors(self._failure):
-            kind = gdal.GDT_Float64 if doubles else gdal.GDT_Float32
-            self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(path), grid.columns, grid.rows, len(band_names), kind, options
-            )
-            self._dataset.SetGeoTransform((grid.left, grid.pixel, 0, grid.top, 0, -grid.pixel))
-            if grid.crs:
-                reference = osr.SpatialReference()
-                reference.SetFromUserInput(grid.crs)
-                self._dataset.SetSpatialRef(reference)
-            stamp = {"TIFFTAG_SOFTWARE": f"Kriging Toolbox {VERSION}", "FORMAT_VERSION": str(FORMAT_VERSION)}
-            self._dataset.SetMetadata({**stamp, **metadata})
-            for index, name in enumerate(band_names, 1):
-                self._dataset.GetRasterBand(index).SetDescription(name)
-                self._dataset.GetRasterBand(index).SetNoDataValue(NODATA)
-            if levels:
-                self._dataset.BuildOverviews("NONE", [2**level for level in range(1, levels + 1)])
-        self._pyramids = [_Pyramid(self._dataset.GetRasterBand(i + 1), side) for i in range(len(band_names))]
+        self._file = backend().create_raster(path, raster)
+        self._pyramids = [
+            _Pyramid(self._file, raster, band, grid.tile_side) for band in range(1, len(band_names) + 1)
+        ]
         self.statistics = [Statistics() for _ in band_names]
 
     def write(self, tile: Tile, values: Array) -> None:
         """`values` is (bands, cells), with NaN for nodata."""
-        with gdal_errors(self._failure), np.errstate(over="ignore"):
+        with np.errstate(over="ignore"):
             for pyramid, statistics, band in zip(self._pyramids, self.statistics, values):
                 cells = band.astype(self._dtype).reshape(tile.height, tile.width)
                 statistics.add(cells)
                 pyramid.write(0, tile.column, tile.row, cells)
 
     def finish(self) -> None:
-        with gdal_errors(self._failure):
-            for pyramid, statistics in zip(self._pyramids, self.statistics):
-                pyramid.finish(statistics)
+        """Writes what is left of the overviews and the statistics, and closes the file."""
+        for band, (pyramid, statistics) in enumerate(zip(self._pyramids, self.statistics), 1):
+            pyramid.finish()
+            if statistics.count:
+                self._file.describe(band, statistics.metadata())
         self.close()
 
     def close(self) -> None:
-        # With GDAL's exceptions on, a failure in the destructor goes unseen, and one in Close() crashes.
-        plain = gdal.ExceptionMgr(useExceptions=False) if hasattr(gdal, "ExceptionMgr") else nullcontext()
-        with gdal_errors(self._failure), plain:
-            self._pyramids, self._dataset = [], None
+        """Releases the file, finished or not."""
+        self._file.close()
 
 
-class Statistics:
-    """Stored in the file, so that QGIS need not scan it."""
+def _overview_factors(grid: Grid) -> list[int]:
+    if grid.cell_count <= _OVERVIEWS_FROM:
+        return []
+    levels = math.ceil(math.log2(max(grid.columns, grid.rows) / grid.tile_side))
+    return [2**level for level in range(1, levels + 1)]
 
-    def __init__(self) -> None:
-        self.count, self.low, self.high, self.mean, self._squares = 0, math.inf, -math.inf, 0.0, 0.0
 
-    def add(self, cells: Array) -> None:
-        values = cells[np.isfinite(cells)].astype(float)
-        if len(values):
-            total, shift = self.count + len(values), float(values.mean()) - self.mean
-            self._squares += (
-                float(values.var()) * len(values) + shift * shift * self.count * len(values) / total
-            )
-            self.count, self.mean = total, self.mean + shift * len(values) / total
-            self.low, self.high = min(self.low, float(values.min())), max(self.high, float(values.max()))
-
-    @property
-    def deviation(self) -> float:
-        return math.sqrt(self._squares / self.count)
+def _creation_options(grid: Grid, bands: int, dtype: type) -> dict[str, str]:
+    size = grid.cell_count * bands * np.dtype(dtype).itemsize
+    return {
+        "TILED": "YES",
+        "BLOCKXSIZE": str(grid.tile_side),
+        "BLOCKYSIZE": str(grid.tile_side),
+        "COMPRESS": "DEFLATE",
+        "ZLEVEL": "1",
+        "PREDICTOR": "3",
+        "SPARSE_OK": "TRUE",
+        "INTERLEAVE": "BAND",
+        "BIGTIFF": "YES" if size >= _BIGTIFF_FROM else "NO",
+    }
 
 
 class _Pyramid:
     """A band and its overviews. Holds one unfinished block for each overview."""
 
-    def __init__(self, band: Any, side: int) -> None:
-        self._bands = [band, *(band.GetOverview(index) for index in range(band.GetOverviewCount()))]
+    def __init__(self, file: Writer, raster: NewRaster, band: int, side: int) -> None:
+        self._file = file
+        self._raster = raster
+        self._band = band
         self._side = side
-        self._unfinished: dict[int, tuple[int, int, Array]] = {}
+        self._unfinished: dict[int, tuple[int, int, Array]] = {}  # by level: column, row and cells
 
     def write(self, level: int, column: int, row: int, cells: Array) -> None:
-        band, side = self._bands[level], self._side
-        cells = cells[: band.YSize - row, : band.XSize - column]
-        band.WriteArray(np.where(np.isfinite(cells), cells, cells.dtype.type(NODATA)), column, row)
-        band.FlushCache()
-        if level + 1 == len(self._bands):
-            return
-        corner = column // (2 * side) * side, row // (2 * side) * side
-        if level + 1 in self._unfinished and self._unfinished[level + 1][:2] != corner:
-            self.write(level + 1, *self._unfinished.pop(level + 1))
-        if level + 1 not in self._unfinished:
-            self._unfinished[level + 1] = (*corner, np.full((side, side), np.nan, cells.dtype))
-        half, left, top = _halve(cells), column // 2 - corner[0], row // 2 - corner[1]
-        self._unfinished[level + 1][2][top : top + half.shape[0], left : left + half.shape[1]] = half
+        columns = math.ceil(self._raster.columns / 2**level)
+        rows = math.ceil(self._raster.rows / 2**level)
+        cells = cells[: rows - row, : columns - column]
+        stored = np.where(np.isfinite(cells), cells, cells.dtype.type(self._raster.nodata))
+        self._file.write(self._band, level, column, row, stored)
+        if level < len(self._raster.overview_factors):
+            self._gather(level + 1, column // 2, row // 2, _halve(cells))
 
-    def finish(self, statistics: Statistics) -> None:
-        for level in range(1, len(self._bands)):
+    def finish(self) -> None:
+        for level in range(1, len(self._raster.overview_factors) + 1):
             if level in self._unfinished:
                 self.write(level, *self._unfinished.pop(level))
-        if statistics.count:
-            self._bands[0].SetStatistics(
-                statistics.low, statistics.high, statistics.mean, statistics.deviation
-            )
+
+    def _gather(self, level: int, column: int, row: int, quarter: Array) -> None:
+        left = column % self._side
+        top = row % self._side
+        corner = column - left, row - top
+        if level in self._unfinished and self._unfinished[level][:2] != corner:
+            self.write(level, *self._unfinished.pop(level))
+        if level not in self._unfinished:
+            self._unfinished[level] = (*corner, np.full((self._side, self._side), np.nan, quarter.dtype))
+        block = self._unfinished[level][2]
+        block[top : top + quarter.shape[0], left : left + quarter.shape[1]] = quarter
 
 
 def _halve(cells: Array) -> Array:
     """The mean of the values in each square of four cells."""
     cells = np.pad(cells, [(0, length % 2) for length in cells.shape], constant_values=np.nan)
     valid = np.isfinite(cells)
-    total, count = (part[::2] + part[1::2] for part in (np.where(valid, cells, 0), valid.astype(cells.dtype)))
     with np.errstate(invalid="ignore"):
-        return (total[:, ::2] + total[:, 1::2]) / (count[:, ::2] + count[:, 1::2])
+        return _sum_of_fours(np.where(valid, cells, 0)) / _sum_of_fours(valid.astype(cells.dtype))
+
+
+def _sum_of_fours(cells: Array) -> Array:
+    pairs = cells[::2] + cells[1::2]
+    return pairs[:, ::2] + pairs[:, 1::2]

@@ -58,6 +58,36 @@ class Tile(NamedTuple):
     height: int
 
 
+class Geotransform(NamedTuple):
+    """Where a raster's cells lie, in GDAL's order. They may be oblong or rotated."""
+
+    left: float
+    x_per_column: float
+    x_per_row: float
+    top: float
+    y_per_column: float
+    y_per_row: float
+
+    def apply(self, column: Array, row: Array) -> tuple[Array, Array]:
+        """The x and the y of places that are given in cells from the corner."""
+        x = self.left + self.x_per_column * column + self.x_per_row * row
+        y = self.top + self.y_per_column * column + self.y_per_row * row
+        return x, y
+
+    def inverse(self) -> Geotransform:
+        """The one whose `apply` turns x and y into columns and rows."""
+        matrix = np.linalg.inv([[self.x_per_column, self.x_per_row], [self.y_per_column, self.y_per_row]])
+        if self.x_per_row == self.y_per_column == 0:  # rounds as GDAL does, for points on a cell's edge
+            origin = np.array([-self.left / self.x_per_column, -self.top / self.y_per_row])
+        else:
+            origin = -matrix @ [self.left, self.top]
+        return Geotransform(*np.column_stack([origin, matrix]).ravel())
+
+    def coarser(self, factor: int) -> Geotransform:
+        """With the same corner, and cells that are `factor` times as long and as wide."""
+        return Geotransform(*(np.array(self) * [1, factor, factor, 1, factor, factor]).tolist())
+
+
 @dataclass(frozen=True)
 class Grid:
     """Square, north-up cells, counted from the top left corner."""
@@ -93,6 +123,10 @@ class Grid:
     @property
     def cell_count(self) -> int:
         return self.columns * self.rows
+
+    @property
+    def geotransform(self) -> Geotransform:
+        return Geotransform(self.left, self.pixel, 0, self.top, 0, -self.pixel)
 
     @property
     def tile_side(self) -> int:

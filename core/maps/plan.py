@@ -12,9 +12,9 @@ from ..base.feedback import Feedback
 from ..data.frame import Frame, unwrap_longitudes
 from ..data.projection import facts, reproject
 from ..data.trees import search_tree
-from .area import Polygons, box_of, hull_of, intersection, merge_mask, rectangle, rings_of
 from .covariates import Covariates
 from .grid import Box, Grid
+from .polygons import Polygons, box_of, hull_of, intersection, merge_mask, outline_points, rectangle
 from .tiles import Fringe
 
 
@@ -69,7 +69,7 @@ def plan_map(
         box = extent or box_of(polygons)
     if options.hull:
         polygons = hull_of(xy) if polygons is None else intersection(polygons, hull_of(xy))
-    if polygons is not None and (polygons.IsEmpty() or box_of(polygons).gap(box) > 0):
+    if polygons is not None and (polygons.is_empty or box_of(polygons).gap(box) > 0):
         raise KrigingError(
             f"The mask or hull leaves nothing of the map's extent ({box}); "
             f"the samples cover {Box.around(xy)}. "
@@ -114,7 +114,5 @@ def _fringe(polygons: Polygons, width: float, grid: Grid, frame: Frame) -> Fring
     cells = width / float(np.linalg.norm(ends[1] - ends[0]))
     # Points this far apart misjudge the distance to the outline by a fiftieth of a cell at most.
     step = grid.pixel * (0.4 * np.sqrt(max(cells, 0.1)) if np.isfinite(cells) else 1.0)
-    dense = polygons.Clone()
-    dense.Segmentize(float(step))
-    outline = frame.to_metric(np.vstack(rings_of(dense)), grid.crs)
+    outline = frame.to_metric(outline_points(polygons, step), grid.crs)
     return Fringe(search_tree(outline[np.isfinite(outline).all(axis=1)]), width)

@@ -17,10 +17,11 @@ from ..estimates.layers import Layers
 from ..estimates.predictor import Predictor
 from .area import Area
 from .cluster import run_tasks
-from .geotiff import NODATA, GeoTiff, Statistics
+from .geotiff import NODATA, GeoTiff
 from .grid import Tile
 from .plan import MapPlan
 from .points import warn_of_tallies
+from .statistics import Statistics
 from .tiles import PointWork, Task, TileWork
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from datasets import scatter
 from qgis.core import QgsProcessingException
+from shapely import wkb
+from shapely.ops import unary_union
 from toolbox import column, geometries
-
-from kriging_toolbox.core.maps.area import collect, polygon_parts
 
 X, Y = np.meshgrid(np.arange(0.5, 40), np.arange(29.5, 0, -1))
 
@@ -18,9 +18,9 @@ def trace(toolbox, values, nodata=-9999.0, **parameters):
 def assert_covering(bands, values):
     shapes = geometries(bands)
     assert all(shape.IsValid() for shape in shapes)
-    whole = collect(part for shape in shapes for part in polygon_parts(shape)).UnionCascaded()
-    assert whole.Area() == pytest.approx(np.isfinite(values).sum())
-    assert sum(shape.Area() for shape in shapes) == pytest.approx(whole.Area())
+    whole = unary_union([wkb.loads(bytes(shape.ExportToWkb())) for shape in shapes])
+    assert whole.area == pytest.approx(np.isfinite(values).sum())
+    assert sum(shape.Area() for shape in shapes) == pytest.approx(whole.area)
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])

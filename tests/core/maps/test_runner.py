@@ -1,3 +1,4 @@
+import math
 import threading
 
 import numpy as np
@@ -7,17 +8,15 @@ from datasets import scatter
 from kriging_toolbox.core.base.errors import Cancelled
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.base.threads import checkpoint, ordered_map
+from kriging_toolbox.core.data.frame import Frame
 from kriging_toolbox.core.estimates.layers import Layers
 from kriging_toolbox.core.estimates.predictor import Gaussian
-
-gdal = pytest.importorskip("osgeo.gdal")
-
-from kriging_toolbox.core.data.frame import Frame  # noqa: E402
-from kriging_toolbox.core.maps.area import rectangle  # noqa: E402
-from kriging_toolbox.core.maps.covariates import Covariates  # noqa: E402
-from kriging_toolbox.core.maps.grid import Box  # noqa: E402
-from kriging_toolbox.core.maps.plan import MapOptions, plan_map  # noqa: E402
-from kriging_toolbox.core.maps.runner import RasterFile, write_rasters  # noqa: E402
+from kriging_toolbox.core.maps.covariates import Covariates
+from kriging_toolbox.core.maps.grid import Box, Tile
+from kriging_toolbox.core.maps.plan import MapOptions, plan_map
+from kriging_toolbox.core.maps.polygons import rectangle
+from kriging_toolbox.core.maps.rasters import RasterBand
+from kriging_toolbox.core.maps.runner import RasterFile, write_rasters
 
 
 class Plane:
@@ -32,29 +31,28 @@ class Plane:
 def write(path, predictor, **options):
     plan = plan_map(MapOptions(pixel=1, **options), Frame(), scatter(9), Covariates(), Feedback())
     write_rasters(predictor, Layers(["pred"]), [RasterFile(path, ["z"], {})], plan, Feedback())
-    return gdal.Open(str(path))
+    return RasterBand(str(path))
 
 
 def test_overviews_are_the_means_of_their_cells(tmp_path):
-    mask = [bytes(rectangle(Box(0, 500, 1800, 2001)).ExportToWkb())]
+    mask = [rectangle(Box(0, 500, 1800, 2001)).wkb]
     raster = write(tmp_path / "map.tif", Plane(), extent=Box(0, 0, 2303, 2001), mask=mask)
-    band = raster.GetRasterBand(1)
-    assert band.GetOverviewCount() == 4
-    for level in range(4):
-        side, found = 2 ** (level + 1), band.GetOverview(level).ReadAsArray()
+    for side in (2, 4, 8, 16):
+        # A read of an overview's own size comes from that overview.
+        found = raster.read(Tile(0, 0, 2303, 2001), (math.ceil(2001 / side), math.ceil(2303 / side)))
         x, y = np.meshgrid(
             (np.arange(found.shape[1]) + 0.5) * side, 2001 - (np.arange(found.shape[0]) + 0.5) * side
         )
         whole, outside = (x < 1800 - side) & (y > 500 + side), (x > 1800 + side) | (y < 500 - side)
         np.testing.assert_allclose(found[whole], (x + 3 * y)[whole])
-        assert (found[outside] == band.GetNoDataValue()).all()
+        assert np.isnan(found[outside]).all()
 
 
 def test_a_vast_raster_costs_only_the_tiles_in_its_mask(tmp_path):
-    plane, mask = Plane(), [bytes(rectangle(Box(10, 10, 110, 110)).ExportToWkb())]
+    plane, mask = Plane(), [rectangle(Box(10, 10, 110, 110)).wkb]
     raster = write(tmp_path / "map.tif", plane, extent=Box(0, 0, 40_000, 40_000), mask=mask)
     assert sum(plane.batches) == 100 * 100
-    assert raster.ReadAsArray(20, 39_979, 1, 1) == 20.5 + 3 * 20.5
+    assert raster.read(Tile(20, 39_979, 1, 1)) == 20.5 + 3 * 20.5
     content = (tmp_path / "map.tif").read_bytes()
     assert content[2] == 43 and len(content) < 1e6  # BigTIFF, and sparse
 
