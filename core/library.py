@@ -19,7 +19,7 @@ from .estimates.back_transform import InDataUnit
 from .estimates.layers import Layers
 from .estimates.predictor import Targets
 from .maps.points import predict_points
-from .methods.kriging.modelled import Modelled
+from .methods.kriging.modelled_survey import ModelledSurvey
 from .solvers.search.settings import Search
 from .variogram import fitting
 from .variogram.adoption import adopt_settings, in_unit_of, warn_of_differences
@@ -86,7 +86,7 @@ def krige(
     else:
         raise KrigingError(f"variogram is {variogram!r:.60}; it must be a Variogram, a file's path or None.")
     search = Search(max_points=max_points, radius=radius)
-    kriging = Modelled(survey, trend_order, fit, feedback).kriging(
+    kriging = ModelledSurvey(survey, trend_order, fit, feedback).kriging(
         survey.samples, feedback, mean=mean, search=search
     )
     layers = Layers(("pred", "variance", "lower", "upper"))

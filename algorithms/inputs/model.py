@@ -9,7 +9,7 @@ from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
 from ...core.covariance.model import describe
 from ...core.data.survey import Survey
-from ...core.methods.kriging.modelled import Modelled
+from ...core.methods.kriging.modelled_survey import ModelledSurvey
 from ...core.solvers.search.planning import require_feasible
 from ...core.solvers.search.settings import Search
 from ...core.variogram.adoption import adopt_settings, in_unit_of, warn_of_differences
@@ -56,7 +56,7 @@ def read_study(job: Job, feedback: Feedback) -> Study:
     return study
 
 
-def find_model(job: Job, study: Study, feedback: Feedback) -> Modelled:
+def find_model(job: Job, study: Study, feedback: Feedback) -> ModelledSurvey:
     """Fits what is not given, and sets the FITTED_ results."""
     survey, binning = study.survey, Binning(**_given(job, _BINNING))
     unit = survey.frame.unit_label
@@ -77,7 +77,7 @@ def find_model(job: Job, study: Study, feedback: Feedback) -> Modelled:
             FITTED_RANGE=max((each.range for each in structures if each.range is not None), default=None),
         )
     advise(survey, study.trend_order, fit, feedback)
-    modelled = Modelled(survey, study.trend_order, fit, feedback.part(1, 1), binning)
+    modelled = ModelledSurvey(survey, study.trend_order, fit, feedback.part(1, 1), binning)
     if survey.samples.covariate_names and modelled.coefficients is not None:
         terms = [
             f"{term} {value:.5g} ± {error:.2g}" for term, value, error, _, _ in zip(*modelled.coefficients)
@@ -115,7 +115,7 @@ def _given(job: Job, arguments: dict[str, Any]) -> dict[str, Any]:
 
 
 def kriging_options(job: Job, survey: Survey) -> dict[str, Any]:
-    """The keywords of `Modelled.kriging`."""
+    """The keywords of `ModelledSurvey.kriging`."""
     search = Search(**_given(job, _SEARCH))
     require_feasible(len(survey.samples), search)
     return {"mean": job.number("MEAN"), "search": search, "exact": job.flag("EXACT")}

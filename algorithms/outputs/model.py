@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...core.methods.kriging.modelled import Modelled
+from ...core.methods.kriging.modelled_survey import ModelledSurvey
 from ...core.variogram.file import write_variogram
 from ..host.job import Job
 
 
-def write_model_outputs(job: Job, modelled: Modelled, file_output: str) -> None:
+def write_model_outputs(job: Job, modelled: ModelledSurvey, file_output: str) -> None:
     survey = modelled.survey
     if job.has(file_output):
         write_variogram(modelled.saved, job.output_file(file_output))

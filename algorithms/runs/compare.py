@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from ...core.base.errors import KrigingError
 from ...core.methods.comparison import compare_methods
-from ...core.methods.kriging.modelled import Modelled
+from ...core.methods.kriging.modelled_survey import ModelledSurvey
 from ..host.job import Job
 from ..inputs.folds import read_folds
 from ..inputs.samples import read_samples
@@ -26,7 +26,7 @@ def run(job: Job) -> None:
     winner = None
     for entry in entries:
         if entry.fit is not None:
-            winner = Modelled(entry.survey, entry.trend_order, entry.fit, feedback.quiet())
+            winner = ModelledSurvey(entry.survey, entry.trend_order, entry.fit, feedback.quiet())
             feedback.info(f"The best variogram is that of {entry.name}. {winner.description}.")
             write_model_outputs(job, winner, "OUTPUT_VARIOGRAM")
             break

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...core.base.errors import KrigingError
 from ...core.estimates.back_transform import InDataUnit
+from ...core.validation.quick import quick_validation
 from ..host.job import Job
 from ..inputs.map_request import read_map_request
 from ..inputs.model import find_model, kriging_options, read_study
@@ -20,7 +21,7 @@ def run(job: Job) -> None:
     request = read_map_request(job, survey.frame, survey.xy, survey.observed, study.layer.covariates)
     modelled = find_model(job, study, feedback.part(0.05, 0.25))
     kriging = modelled.kriging(survey.samples, feedback.part(0.25, 0.3), **options)
-    validation = modelled.quick_validation(kriging, feedback.part(0.3, 0.33))
+    validation = quick_validation(kriging, modelled.survey, feedback.part(0.3, 0.33))
     if validation is not None:
         validation.log(feedback)
     predictor = InDataUnit(kriging, survey.transform)

@@ -11,7 +11,7 @@ from ..base.feedback import Feedback
 from ..data.survey import Survey
 from ..maps.thumbnails import Thumbnail
 from ..methods.comparison import Entry
-from ..methods.kriging.modelled import Modelled
+from ..methods.kriging.modelled_survey import ModelledSurvey
 from ..methods.surfaces.regression import Coefficients
 from ..validation.scores import Validation
 from .figure import BLUE, GREY
@@ -22,7 +22,7 @@ from .variogram import add_variogram_section
 
 def model_page(
     title: str,
-    modelled: Modelled,
+    modelled: ModelledSurvey,
     feedback: Feedback,
     thumbnails: Sequence[Thumbnail] = (),
     validation: Validation | None = None,
@@ -67,7 +67,7 @@ def trend_page(
     return page
 
 
-def comparison_page(entries: Sequence[Entry], winner: Modelled | None, feedback: Feedback) -> Page:
+def comparison_page(entries: Sequence[Entry], winner: ModelledSurvey | None, feedback: Feedback) -> Page:
     best = entries[0]
     page = Page(f"Methods for {best.survey.name} compared", feedback)
     page.heading("Ranking")

@@ -9,7 +9,8 @@ from typing import Any, Callable
 from ...core.base.feedback import Feedback
 from ...core.data.survey import prepare
 from ...core.maps.preview import preview_map
-from ...core.methods.kriging.modelled import Modelled
+from ...core.methods.kriging.modelled_survey import ModelledSurvey
+from ...core.validation.quick import quick_validation
 from ...core.variogram.adoption import in_unit_of
 from ...core.variogram.advice import advise
 from ...core.variogram.empirical import Binning
@@ -31,10 +32,10 @@ class Settings:
     saved: SavedVariogram | None = None  # an opened file, which stands in for the fit
 
 
-def modelled(settings: Settings, done: Results, feedback: Feedback) -> Modelled:
+def modelled(settings: Settings, done: Results, feedback: Feedback) -> ModelledSurvey:
     # The bins need no model, and are shown before there is one.
     fit: Any = done.get("fit")
-    return Modelled(done["survey"], settings.trend_order, fit, feedback, settings.binning)
+    return ModelledSurvey(done["survey"], settings.trend_order, fit, feedback, settings.binning)
 
 
 def _rows(settings: Settings, done: Results, feedback: Feedback) -> Any:
@@ -70,7 +71,7 @@ def _kriging(settings: Settings, done: Results, feedback: Feedback) -> Any:
 
 
 def _validation(settings: Settings, done: Results, feedback: Feedback) -> Any:
-    validation = modelled(settings, done, feedback).quick_validation(done["kriging"], feedback)
+    validation = quick_validation(done["kriging"], done["survey"], feedback)
     if validation is not None:
         validation.log(feedback)
     return validation

@@ -1,0 +1,24 @@
+"""The check that comes with every map: quick enough to run unasked."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..base.feedback import Feedback
+from ..data.survey import Survey
+from ..estimates.predictor import GaussianPredictor
+from .cross_validation import cross_validate
+from .folds import make_folds
+from .scores import Validation
+
+_FEWEST_SAMPLES = 3
+_MOST_VALIDATED = 1_000
+
+
+def quick_validation(kriging: GaussianPredictor, survey: Survey, feedback: Feedback) -> Validation | None:
+    """Leaves out one at a time, on a subsample of large data; None where the samples are too few."""
+    if len(survey.samples) < _FEWEST_SAMPLES:
+        return None
+    folds = make_folds(survey.samples.coords, most_rows=_MOST_VALIDATED)
+    validation = cross_validate(lambda _: kriging, survey, folds, feedback)
+    return validation if np.isfinite(validation.scores.rmse) else None
