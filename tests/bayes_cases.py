@@ -18,17 +18,17 @@ PRIORS = {
 }
 
 
-def truth(structure=Specification(), responses=2, scale=1.0):  # noqa: B008
+def truth(specification=Specification(), responses=2, scale=1.0):  # noqa: B008
     spatial = np.array([[2.0, 1.2, -0.5], [1.2, 3.0, 0.4], [-0.5, 0.4, 1.0]])
     noise = np.array([[0.3, 0.1, 0.0], [0.1, 0.5, -0.1], [0.0, -0.1, 0.2]])
     values = [
         scale * matrix[entry]
-        for matrix, form in zip((spatial, noise), structure.forms.values())
+        for matrix, form in zip((spatial, noise), specification.forms.values())
         for entry in free_entries(form, responses)
     ]
-    values += [0.05 * scale, 0.09, 0.03][: structure.decays(responses)]
-    values += [0.7, 1.3, 0.4][: structure.shapes(responses)]
-    return Parameters.unpack(structure, np.array(values), responses)
+    values += [0.05 * scale, 0.09, 0.03][: specification.decays(responses)]
+    values += [0.7, 1.3, 0.4][: specification.shapes(responses)]
+    return Parameters.unpack(specification, np.array(values), responses)
 
 
 def dense_covariance(parameters, coords):
@@ -37,13 +37,13 @@ def dense_covariance(parameters, coords):
     for index, column in enumerate(parameters.loadings.T if len(parameters.phi) else []):
         index = min(index, len(parameters.phi) - 1)
         t = cdist(coords, coords) * parameters.phi[index]
-        if parameters.structure.family == "matern":
+        if parameters.specification.family == "matern":
             nu, safe = parameters.nu[index], np.maximum(t, 1e-30)
             correlation = safe**nu * special.kv(nu, safe) / (2 ** (nu - 1) * special.gamma(nu))
         else:
             spherical = np.where(t < 1, 1 - 1.5 * t + 0.5 * t**3, 0)
             options = {"exponential": np.exp(-t), "gaussian": np.exp(-(t**2)), "spherical": spherical}
-            correlation = options[parameters.structure.family]
+            correlation = options[parameters.specification.family]
         total += np.kron(correlation, np.outer(column, column))
     return total
 
@@ -68,7 +68,7 @@ def fixed_posterior(observations, *parameters, beta=None):
     """A posterior whose draws are just these."""
     packed = np.array([[each.pack() for each in parameters]])
     coefficients = np.zeros((1, len(parameters), len(observations.coefficient_names)))
-    return Posterior(observations, parameters[0].structure, Priors(beta=beta), coefficients, packed)
+    return Posterior(observations, parameters[0].specification, Priors(beta=beta), coefficients, packed)
 
 
 def raw_design(covariates, responses):

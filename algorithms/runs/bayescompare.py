@@ -14,7 +14,7 @@ def run(job: Job) -> None:
     candidates = compare_structures(
         observations, job.text("MODEL"), priors, sampling, feedback.part(0.01, 0.99)
     )
-    feedback.info(f"Model {candidates[0].number} has the lowest DIC: {candidates[0].structure}.")
+    feedback.info(f"Model {candidates[0].number} has the lowest DIC: {candidates[0].specification}.")
     if job.has("OUTPUT_TABLE"):
         rows = [
             {
@@ -23,9 +23,9 @@ def run(job: Job) -> None:
                 "dic": each.fit.marginal.dic,
                 "pd_unmarg": each.fit.conditional.pd,
                 "dic_unmarg": each.fit.conditional.dic,
-                "spatial": each.structure.spatial,
-                "decay": each.structure.decay,
-                "noise": each.structure.noise,
+                "spatial": each.specification.spatial,
+                "decay": each.specification.decay,
+                "noise": each.specification.noise,
                 "ess": each.fit.min_ess,
                 "rhat": each.fit.max_rhat,
             }

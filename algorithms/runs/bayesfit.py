@@ -13,10 +13,10 @@ from ..outputs.vectors import write_table
 
 def run(job: Job) -> None:
     feedback = job.feedback
-    structure = Specification(*(job.text(name) for name in ("MODEL", "SPATIAL", "DECAY", "NOISE")))
+    specification = Specification(*(job.text(name) for name in ("MODEL", "SPATIAL", "DECAY", "NOISE")))
     sampling, priors = read_chain_settings(job), read_given_priors(job)
     observations = read_observations(job, feedback.part(0, 0.01))
-    fit = fit_posterior(observations, structure, priors, sampling, feedback.part(0.01, 0.95))
+    fit = fit_posterior(observations, specification, priors, sampling, feedback.part(0.01, 0.95))
     job.set_results(
         DIC=fit.marginal.dic,
         PD=fit.marginal.pd,

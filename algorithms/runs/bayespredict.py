@@ -35,13 +35,13 @@ def run(job: Job) -> None:
     targets = request.targets if job.has("OUTPUT_DRAWS") else None
     if targets is not None:
         require_joint_size(len(targets), len(names), count)
-    feedback.info(f"The posterior of {', '.join(names)} at {len(xy):,} sites: {posterior.structure}.")
+    feedback.info(f"The posterior of {', '.join(names)} at {len(xy):,} sites: {posterior.specification}.")
     for warning in posterior.warnings:
         feedback.warn(warning)
     share, thumbnails = 1.0 if targets is None else 0.5, []
     if request.plan is not None or job.has("OUTPUT_POINTS"):
         predictor = make_predictor(posterior, feedback.part(0, 0.05))
-        model = f"Bayesian regression: {posterior.structure}"
+        model = f"Bayesian regression: {posterior.specification}"
         thumbnails = write_map(job, request, predictor, names, model, feedback.part(0.05, share))
     if targets is not None:
         draws = joint_draws(posterior, targets, count, job.integer("SEED") or 0, feedback.part(share, 1))

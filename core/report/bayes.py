@@ -74,20 +74,20 @@ def comparison_page(candidates: Sequence[RankedModel], feedback: Feedback) -> Pa
     close = [str(each.number) for each, gap in zip(candidates[1:], gaps[1:]) if gap < _CLOSE_DIC]
     page.heading("Ranking")
     page.paragraph(
-        f"Model {best.number} has the lowest DIC: {best.structure}."
+        f"Model {best.number} has the lowest DIC: {best.specification}."
         + (f" Within {_CLOSE_DIC:g} of it, and so about as good: {', '.join(close)}." if close else "")
     )
     rows = []
     for each, gap in zip(candidates, gaps):
-        fit, structure = each.fit, each.structure
+        fit, specification = each.fit, each.specification
         numbers = _rounded(fit.marginal.pd, fit.marginal.dic, gap, fit.conditional.pd, fit.conditional.dic)
-        decay = "–" if structure.spatial == "none" else structure.decay
+        decay = "–" if specification.spatial == "none" else specification.decay
         rows.append(
             (
                 each.number,
-                structure.spatial,
+                specification.spatial,
                 decay,
-                structure.noise,
+                specification.noise,
                 *numbers,
                 round(fit.min_ess),
                 fit.max_rhat,
@@ -143,7 +143,7 @@ def _add_posterior(page: Page, fit: BayesFit, title: str) -> None:
     chains, count = fit.posterior.covariances.shape[:2]
     page.heading(title)
     page.paragraph(
-        f"{fit.posterior.structure}. {chains} chains of {count:,} draws have "
+        f"{fit.posterior.specification}. {chains} chains of {count:,} draws have "
         f"{'' if fit.converged else 'not '}converged: the goals are an effective sample size (ESS) of "
         f"{GOAL_ESS} and an R-hat of at most {GOAL_RHAT}."
     )
@@ -155,7 +155,7 @@ def _add_posterior(page: Page, fit: BayesFit, title: str) -> None:
         "beta: the coefficients. K: the covariance of the spatial effects. Psi: that of the noise. phi: the "
         "decay, 1 / range. nu: the smoothness. An effective range is the distance, in "
         f"{fit.posterior.observations.frame.unit_label}, at which a process's correlation has fallen to "
-        f"{'0' if fit.posterior.structure.family == 'spherical' else '0.05'}."
+        f"{'0' if fit.posterior.specification.family == 'spherical' else '0.05'}."
     )
 
 

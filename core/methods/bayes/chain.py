@@ -10,7 +10,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.threads import checkpoint
 from .likelihood import CoefficientPosterior, MarginalLikelihood
-from .parameterisation import Space
+from .parameterisation import ParameterSpace
 from .proposal import Proposal
 from .specification import Parameters
 
@@ -25,7 +25,7 @@ class State:
 
 @dataclass(frozen=True)
 class Density:
-    space: Space
+    space: ParameterSpace
     likelihood: MarginalLikelihood
 
     def at(self, point: Array) -> State | None:

@@ -68,13 +68,13 @@ class GlobalCokriging:
     batch = 4_096
 
     def __init__(self, observations: Observations) -> None:
-        self._layout, self._columns = observations.layout, observations.columns
+        self._stacking, self._columns = observations.stacking, observations.columns
         self._same_place = coincidence_distance(observations.coords)
         self._chunk = max(40_000 // len(observations.coords), 128)
 
     def prepare(self, parameters: Parameters, factor: Factor, beta: Array) -> list[tuple[Array, list[Array]]]:
         """For each process: weights of its correlations, and panels of rows that whiten them."""
-        site, response, whitening = self._layout.site, self._layout.response, factor.matrix()
+        site, response, whitening = self._stacking.site, self._stacking.response, factor.matrix()
         sides, prepared = factor.whiten(_with_residuals(self._columns, beta)), []
         for loading in parameters.loadings.T:
             checkpoint()
@@ -88,7 +88,7 @@ class GlobalCokriging:
         return prepared
 
     def locate(self, coords: Array) -> list[Array]:
-        chunks = [cdist(self._layout.coords, coords[part]) for part in slices(len(coords), self._chunk)]
+        chunks = [cdist(self._stacking.coords, coords[part]) for part in slices(len(coords), self._chunk)]
         return [np.where(chunk <= self._same_place, 0.0, chunk) for chunk in chunks]
 
     def borrow(self, draw: Conditioned, place: list[Array], spread: bool) -> tuple[Array, Array | float]:
@@ -123,12 +123,12 @@ class LocalCokriging:
     batch = 8_192
 
     def __init__(self, observations: Observations) -> None:
-        layout = self._layout = observations.layout
-        self._columns, self._same_place = observations.columns, coincidence_distance(layout.coords)
-        self.neighbours = max((neighbour_count(layout.responses) + 10) // layout.responses, 8)
-        self._entries = [np.flatnonzero(layout.response == index) for index in range(layout.responses)]
-        coords = break_ties(layout.coords)
-        self._trees = [search_tree(coords[layout.site[entries]]) for entries in self._entries]
+        stacking = self._stacking = observations.stacking
+        self._columns, self._same_place = observations.columns, coincidence_distance(stacking.coords)
+        self.neighbours = max((neighbour_count(stacking.responses) + 10) // stacking.responses, 8)
+        self._entries = [np.flatnonzero(stacking.response == index) for index in range(stacking.responses)]
+        coords = break_ties(stacking.coords)
+        self._trees = [search_tree(coords[stacking.site[entries]]) for entries in self._entries]
 
     def prepare(self, parameters: Parameters, factor: Factor, beta: Array) -> None:
         return None
@@ -148,14 +148,14 @@ class LocalCokriging:
 
     def _systems(self, coords: Array, nearest: Array) -> Batch:
         checkpoint()
-        layout, count = self._layout, len(coords)
-        around = layout.coords[layout.site[nearest]]
+        stacking, count = self._stacking, len(coords)
+        around = stacking.coords[stacking.site[nearest]]
         gaps = np.linalg.norm(around - coords, axis=2)
         on_sample = (gaps.min(axis=0) <= self._same_place)[:, None]
         coords = np.where(on_sample, around[gaps.argmin(axis=0), np.arange(count)], coords)
-        sites, site = np.unique(layout.site[nearest].ravel(), return_inverse=True)
-        local = Stacking(layout.coords[sites], site, layout.response[nearest].ravel(), layout.responses)
-        own = len(local) + np.arange(count * layout.responses).reshape(count, -1).T
+        sites, site = np.unique(stacking.site[nearest].ravel(), return_inverse=True)
+        local = Stacking(stacking.coords[sites], site, stacking.response[nearest].ravel(), stacking.responses)
+        own = len(local) + np.arange(count * stacking.responses).reshape(count, -1).T
         return Batch(local.extended(coords), np.vstack([np.arange(len(local)).reshape(nearest.shape), own]))
 
     def borrow(
@@ -164,7 +164,7 @@ class LocalCokriging:
         borrowed, explained = [], []
         for batch, columns in place:
             checkpoint()
-            factors = factorise(batch.matrices(draw.parameters, border=self._layout.responses))
+            factors = factorise(batch.matrices(draw.parameters, border=self._stacking.responses))
             if factors is None:
                 raise KrigingError(SINGULAR)
             whitened = factors.white.transpose(1, 0, 2)

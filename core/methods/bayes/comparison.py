@@ -28,7 +28,7 @@ FORMS = (  # SPATIAL, DECAY and NOISE of models 1 to 7
 @dataclass(frozen=True)
 class RankedModel:
     number: int
-    structure: Specification
+    specification: Specification
     fit: BayesFit
 
 
@@ -37,24 +37,27 @@ def compare_structures(
 ) -> list[RankedModel]:
     """The best first. All share one set of priors, cast to each structure."""
     priors = with_defaults(given, observations, Specification(family), feedback.part(0.0, 0.02))
-    structures = dict(enumerate((Specification(family, *forms) for forms in FORMS), 1))
+    specifications = dict(enumerate((Specification(family, *forms) for forms in FORMS), 1))
     if observations.has_coincident_sites:
         feedback.warn(
             "Model 2 is left out: without noise it cannot explain coincident samples. Use DUPLICATES=mean."
         )
-        del structures[2]
+        del specifications[2]
     if observations.responses == 1:
         feedback.info("With one response, models 3 to 7 are the same model, which is fitted once.")
     announce_likelihood(observations, Specification(family), feedback)
-    distinct = [number for number in structures if observations.responses > 1 or number <= 3]
-    costs = np.array([len(structures[number].names(observations.responses)) ** 1.5 for number in distinct])
+    distinct = [number for number in specifications if observations.responses > 1 or number <= 3]
+    costs = np.array(
+        [len(specifications[number].names(observations.responses)) ** 1.5 for number in distinct]
+    )
     marks, fits = 0.02 + 0.98 * np.append(0, costs.cumsum()) / costs.sum(), {}
     for index, number in enumerate(distinct):
-        feedback.status(f"Model {number}: {structures[number]}.")
+        feedback.status(f"Model {number}: {specifications[number]}.")
         part = feedback.part(marks[index], marks[index + 1])
-        fits[number] = _fit_one(number, observations, structures[number], priors, sampling, part)
+        fits[number] = _fit_one(number, observations, specifications[number], priors, sampling, part)
     candidates = [
-        RankedModel(number, structure, fits.get(number, fits[3])) for number, structure in structures.items()
+        RankedModel(number, specification, fits.get(number, fits[3]))
+        for number, specification in specifications.items()
     ]
     return sorted(
         candidates, key=lambda each: (np.nan_to_num(each.fit.marginal.dic, nan=np.inf), each.number)
@@ -64,7 +67,7 @@ def compare_structures(
 def _fit_one(
     number: int,
     observations: Observations,
-    structure: Specification,
+    specification: Specification,
     priors: Priors,
     sampling: ChainSettings,
     feedback: Feedback,
@@ -80,6 +83,6 @@ def _fit_one(
         on_progress=feedback.progress,
         is_cancelled=is_cancelled,
     )
-    fit = fit_posterior(observations, structure, priors, sampling, inner)
-    feedback.info(f"Model {number} ({structure}): DIC {fit.marginal.dic:.1f}, pD {fit.marginal.pd:.1f}.")
+    fit = fit_posterior(observations, specification, priors, sampling, inner)
+    feedback.info(f"Model {number} ({specification}): DIC {fit.marginal.dic:.1f}, pD {fit.marginal.pd:.1f}.")
     return fit

@@ -73,16 +73,16 @@ def require_factor(factor: Factor | None) -> Factor:
 class Batch:
     """The covariance matrices of many small groups of entries."""
 
-    def __init__(self, layout: Stacking, members: Array) -> None:
-        """`members` (k, g) are entries of the layout; -1 pads with an independent dummy."""
-        pairs = Pairs.within(layout.site[members])
+    def __init__(self, stacking: Stacking, members: Array) -> None:
+        """`members` (k, g) are entries of the stacking; -1 pads with an independent dummy."""
+        pairs = Pairs.within(stacking.site[members])
         apart = slice(pairs.site_count, None)
-        steps = layout.coords[pairs.first[apart]] - layout.coords[pairs.second[apart]]
+        steps = stacking.coords[pairs.first[apart]] - stacking.coords[pairs.second[apart]]
         self._distances = np.linalg.norm(steps, axis=1)
         pair = np.maximum(pairs.of_entry + 1 - pairs.site_count, 0)
         rows, columns = lower_entries(len(members))
-        response = layout.response[members]
-        index = _table_index(pair, response[rows], response[columns], layout.responses)
+        response = stacking.response[members]
+        index = _table_index(pair, response[rows], response[columns], stacking.responses)
         self._lookup = Lookup.of(index, members < 0)
 
     def matrices(self, parameters: Parameters, border: int = 0) -> Array:
@@ -91,14 +91,14 @@ class Batch:
 
 
 class Exact:
-    def __init__(self, layout: Stacking) -> None:
-        """The layout runs site after site."""
-        count = len(layout.coords)
-        self._distances = pdist(layout.coords)
+    def __init__(self, stacking: Stacking) -> None:
+        """The stacking runs site after site."""
+        count = len(stacking.coords)
+        self._distances = pdist(stacking.coords)
         pair = np.zeros((count, count), np.intp)
         pair[np.triu_indices(count, 1)] = np.arange(1, len(self._distances) + 1)
-        pair = pair[np.ix_(layout.site, layout.site)]
-        index = _table_index(pair, layout.response[:, None], layout.response, layout.responses)
+        pair = pair[np.ix_(stacking.site, stacking.site)]
+        index = _table_index(pair, stacking.response[:, None], stacking.response, stacking.responses)
         self._index = np.triu(index + len(PADDING))
 
     def factor(self, parameters: Parameters) -> DenseFactor | None:

@@ -30,26 +30,26 @@ def residual_variances(observations: Observations) -> Array:
 
 
 def with_defaults(
-    given: Priors, observations: Observations, structure: Specification, feedback: Feedback
+    given: Priors, observations: Observations, specification: Specification, feedback: Feedback
 ) -> Priors:
-    """Fills in what this structure needs and `given` lacks."""
-    needed = [symbol for symbol, form in structure.forms.items() if form != "none"]
-    needed += ["phi"] if structure.spatial != "none" else []
+    """Fills in what this specification needs and `given` lacks."""
+    needed = [symbol for symbol, form in specification.forms.items() if form != "none"]
+    needed += ["phi"] if specification.spatial != "none" else []
     missing = [symbol for symbol in needed if getattr(given, symbol) is None]
     _require_samples(observations, bool(missing))
     priors = replace(given, nu=given.nu or (Uniform(0.0, 2.0),))
     if not missing:
         return priors
     variances = residual_variances(observations)
-    nuggets, sills, ranges = _variograms(observations, structure.family, variances, feedback)
+    nuggets, sills, ranges = _variograms(observations, specification.family, variances, feedback)
     # An estimate of 0 from few samples must not rule out a real share.
     floor = (nuggets + sills) * np.clip(10 / np.isfinite(observations.values).sum(axis=0), 1e-3, 0.2)
-    spatial = np.maximum(sills, floor) + (nuggets if structure.noise == "none" else 0)
-    noise = variances if structure.spatial == "none" else np.maximum(nuggets, floor)
+    spatial = np.maximum(sills, floor) + (nuggets if specification.noise == "none" else 0)
+    noise = variances if specification.spatial == "none" else np.maximum(nuggets, floor)
     correlation = _correlation(observations)
     found: dict = {symbol: _around(guess, correlation) for symbol, guess in (("K", spatial), ("Psi", noise))}
     if "phi" in missing:
-        found["phi"] = (_decay_bounds(observations.coords, structure.family, float(ranges.min())),)
+        found["phi"] = (_decay_bounds(observations.coords, specification.family, float(ranges.min())),)
     feedback.info(f"The priors of {', '.join(missing)} come from the data's variograms and extent.")
     return replace(priors, **{symbol: found[symbol] for symbol in missing})
 
@@ -121,14 +121,14 @@ def _decay_bounds(coords: Array, family: str, fitted_range: float) -> Uniform:
     return Uniform(rough / (2 * span), smooth / shortest)
 
 
-def cast(priors: Priors, structure: Specification, responses: int, coefficients: int) -> Priors:
+def cast(priors: Priors, specification: Specification, responses: int, coefficients: int) -> Priors:
     """Exactly one prior for each free part of the structure. A variance keeps its marginal distribution."""
-    decays = structure.decays(responses)
+    decays = specification.decays(responses)
     return Priors(
-        _cast_matrix("K", priors.K, structure.spatial, responses),
-        _cast_matrix("Psi", priors.Psi, structure.noise, responses),
+        _cast_matrix("K", priors.K, specification.spatial, responses),
+        _cast_matrix("Psi", priors.Psi, specification.noise, responses),
         _cast_bounds("phi", priors.phi, decays, responses),
-        _cast_bounds("nu", priors.nu, structure.shapes(responses), responses),
+        _cast_bounds("nu", priors.nu, specification.shapes(responses), responses),
         priors.beta and _cast_normal(priors.beta, coefficients),
     )
 

@@ -47,7 +47,7 @@ def conditional_criterion(
     varies little, and a few representative draws settle it; log|D| is averaged over all.
     """
     observations = posterior.observations
-    columns, sites = observations.columns, Independent(observations.layout)
+    columns, sites = observations.columns, Independent(observations.stacking)
 
     def moments(parameters: Parameters) -> tuple[Array, float]:
         factor, regression = likelihood.solve(parameters)
@@ -65,7 +65,7 @@ def conditional_criterion(
         noise, square = noise + each / len(chosen), square + each_square / len(chosen)
         feedback.progress(done / len(chosen))
     pooled = posterior.pooled[:: max(len(posterior.pooled) // 20_000, 1)]
-    noises = posterior.structure.unpack(pooled, observations.responses)[1]
+    noises = posterior.specification.unpack(pooled, observations.responses)[1]
     log_determinant = np.mean(
         [sites.log_determinant(part).mean() for part in np.array_split(noises, min(len(noises), 200))]
     )

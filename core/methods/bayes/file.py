@@ -32,7 +32,7 @@ from .priors_file import parse_priors, priors_document
 from .specification import Specification
 
 _KIND, _VERSION = "posterior", 1
-_STRUCTURE_KEYS = ("model", "spatial", "decay", "noise")
+_SPECIFICATION_KEYS = ("model", "spatial", "decay", "noise")
 
 
 class _Damaged(Exception):
@@ -40,7 +40,11 @@ class _Damaged(Exception):
 
 
 def write_posterior(posterior: Posterior, path: str | Path) -> None:
-    observations, structure, frame = posterior.observations, posterior.structure, posterior.observations.frame
+    observations, specification, frame = (
+        posterior.observations,
+        posterior.specification,
+        posterior.observations.frame,
+    )
     header = {
         **stamp(_KIND, _VERSION),
         "responses": observations.names,
@@ -48,9 +52,14 @@ def write_posterior(posterior: Posterior, path: str | Path) -> None:
         "uses": observations.uses,
         "trend_order": observations.trend_order,
         "frame": {"crs": frame.crs, "kind": frame.kind, "centre": frame.centre},
-        **dict(zip(_STRUCTURE_KEYS, (structure.family, structure.spatial, structure.decay, structure.noise))),
+        **dict(
+            zip(
+                _SPECIFICATION_KEYS,
+                (specification.family, specification.spatial, specification.decay, specification.noise),
+            )
+        ),
         "priors": priors_document(posterior.priors),
-        "parameters": observations.coefficient_names + structure.names(observations.responses),
+        "parameters": observations.coefficient_names + specification.names(observations.responses),
         "warnings": posterior.warnings,
     }
     with open(path, "wb") as file:  # given a name, numpy would add its own suffix
@@ -143,23 +152,25 @@ def _parse(
     header: dict[str, Any], coords: Array, values: Array, covariates: Array, draws: Array
 ) -> Posterior:
     observations = _observations(header, coords, values, covariates)
-    structure = Specification(*(_entry(header, key, str)[:40] for key in _STRUCTURE_KEYS))
+    specification = Specification(*(_entry(header, key, str)[:40] for key in _SPECIFICATION_KEYS))
     size, terms = observations.responses, len(observations.coefficient_names)
-    names = observations.coefficient_names + structure.names(size)
+    names = observations.coefficient_names + specification.names(size)
     _require(_entry(header, "parameters", list) == names, "its parameters are not those of its model")
     _require(draws.ndim == 3 and draws.shape[2] == len(names), "its draws are not those of its parameters")
     _require(0 < draws[..., 0].size <= MAX_BAYES_DRAWS, f"it must have 1 to {MAX_BAYES_DRAWS:,} draws")
     _require((np.abs(draws) < 1e290).all(), "some of its draws are not finite")
-    priors = cast(parse_priors(_entry(header, "priors", dict)), structure, size, terms)
+    priors = cast(parse_priors(_entry(header, "priors", dict)), specification, size, terms)
     warnings = tuple(_entry(header, "warnings", list, str))
-    posterior = Posterior(observations, structure, priors, draws[..., :terms], draws[..., terms:], warnings)
+    posterior = Posterior(
+        observations, specification, priors, draws[..., :terms], draws[..., terms:], warnings
+    )
     for part in np.array_split(posterior.pooled, len(posterior.pooled) // 10_000 + 1):
-        *matrices, phi, nu = structure.unpack(part, size)
+        *matrices, phi, nu = specification.unpack(part, size)
         _require(
             ((phi > 0) & (phi < 1e140)).all() and ((nu > 0) & (nu <= 20)).all(),
             "a draw of phi or nu is out of range",
         )
-        for (symbol, form), matrix in zip(structure.forms.items(), matrices):
+        for (symbol, form), matrix in zip(specification.forms.items(), matrices):
             try:
                 if form != "none":
                     np.linalg.cholesky(matrix)

@@ -18,7 +18,7 @@ from .dic import Criterion, conditional_criterion, marginal_criterion
 from .likelihood import MOST_EXACT, MarginalLikelihood, is_exact
 from .neighbours import neighbour_count
 from .observations import Observations
-from .parameterisation import Space
+from .parameterisation import ParameterSpace
 from .posterior import Posterior
 from .priors import Priors
 from .sampler import GOAL_ESS, GOAL_RHAT, ChainSettings, Sampler, diagnose
@@ -56,12 +56,12 @@ class BayesFit:
 
 def draw_cap(observations: Observations, chains: int) -> int:
     """The most draws that a chain makes unasked. A count, not a time, so that runs can be repeated."""
-    return max((100_000 if len(observations.layout) <= 1_000 else 20_000) // chains, 1_000)
+    return max((100_000 if len(observations.stacking) <= 1_000 else 20_000) // chains, 1_000)
 
 
 def fit_posterior(
     observations: Observations,
-    structure: Specification,
+    specification: Specification,
     given: Priors,
     sampling: ChainSettings,
     feedback: Feedback,
@@ -69,15 +69,15 @@ def fit_posterior(
     use_data: bool = True,
 ) -> BayesFit:
     """With `use_data` off the likelihood is left out, and the draws follow the priors."""
-    priors = _settle_priors(given, observations, structure, feedback.part(0.0, 0.02))
+    priors = _settle_priors(given, observations, specification, feedback.part(0.0, 0.02))
     terms, cap = len(observations.coefficient_names), draw_cap(observations, sampling.chains)
-    is_small = use_data and len(observations.layout) <= MOST_EXACT
-    space = Space(structure, priors, observations.responses, pooled=is_small)
+    is_small = use_data and len(observations.stacking) <= MOST_EXACT
+    space = ParameterSpace(specification, priors, observations.responses, pooled=is_small)
     kept = sampling.chains * max(sampling.draws or cap, sampling.burn_in or 0)
     require_memory(50 * kept * (terms + 2 * space.size), "Keeping the draws", "Lower DRAWS or BURN_IN.")
     if use_data:
         likelihood = cancellable(
-            lambda: MarginalLikelihood.of(observations, structure, priors.beta), feedback
+            lambda: MarginalLikelihood.of(observations, specification, priors.beta), feedback
         )
     else:
         likelihood = MarginalLikelihood(observations, priors.beta, None)
@@ -85,9 +85,9 @@ def fit_posterior(
 
     def posterior_of(draws: Array) -> Posterior:
         betas = draws[..., :terms] @ matrix.T + shift
-        return Posterior(observations, structure, priors, betas, draws[..., terms:-1])
+        return Posterior(observations, specification, priors, betas, draws[..., terms:-1])
 
-    starts = _starts(space, observations, structure)
+    starts = _starts(space, observations, specification)
     sampler = Sampler(Density(space, likelihood), starts, sampling, feedback.part(0.02, 0.95))
     draws = sampler.run(cap, lambda draws: posterior_of(draws).quantities())
     feedback.info(
@@ -105,16 +105,16 @@ def fit_posterior(
 
 
 def _settle_priors(
-    given: Priors, observations: Observations, structure: Specification, feedback: Feedback
+    given: Priors, observations: Observations, specification: Specification, feedback: Feedback
 ) -> Priors:
-    if structure.noise == "none" and observations.has_coincident_sites:
+    if specification.noise == "none" and observations.has_coincident_sites:
         raise KrigingError(
             "DUPLICATES=keep leaves coincident samples, which only noise can tell apart, but NOISE is none. "
             "Use DUPLICATES=mean, or another NOISE."
         )
-    priors = with_defaults(given, observations, structure, feedback)
-    priors = cast(priors, structure, observations.responses, len(observations.coefficient_names))
-    _announce(observations, structure, priors, feedback)
+    priors = with_defaults(given, observations, specification, feedback)
+    priors = cast(priors, specification, observations.responses, len(observations.coefficient_names))
+    _announce(observations, specification, priors, feedback)
     return priors
 
 
@@ -122,14 +122,14 @@ def _criteria(
     posterior: Posterior, likelihood: MarginalLikelihood, draws: Array, feedback: Feedback
 ) -> tuple[Criterion, Criterion]:
     """Marginalised and unmarginalised, from the sampler's own draws."""
-    terms, structure = posterior.coefficients.shape[2], posterior.structure
+    terms, specification = posterior.coefficients.shape[2], posterior.specification
     marginal = marginal_criterion(
         posterior, likelihood, draws[..., :terms].reshape(-1, terms), draws[..., -1]
     )
     feedback.info(f"DIC {marginal.dic:.1f}, with pD {marginal.pd:.1f}.")
-    if structure.spatial == "none":
+    if specification.spatial == "none":
         return marginal, marginal
-    if structure.noise == "none":
+    if specification.noise == "none":
         return marginal, Criterion()
     return marginal, conditional_criterion(posterior, likelihood, feedback)
 
@@ -142,9 +142,9 @@ def summarise(posterior: Posterior, feedback: Feedback) -> tuple[Summary, ...]:
     )
 
 
-def _starts(space: Space, observations: Observations, structure: Specification) -> list[Array]:
+def _starts(space: ParameterSpace, observations: Observations, specification: Specification) -> list[Array]:
     """Long and short ranges, in either order: which process takes which can make separate modes."""
-    variances, decays = residual_variances(observations), structure.decays(observations.responses)
+    variances, decays = residual_variances(observations), specification.decays(observations.responses)
     spreads = [np.linspace(0.3, 0.7, decays), np.linspace(0.7, 0.3, decays)]
     return [
         space.start(variances, share, along) for share, along in zip((0.5, 0.8), spreads[: 1 + bool(decays)])
@@ -152,26 +152,27 @@ def _starts(space: Space, observations: Observations, structure: Specification) 
 
 
 def _announce(
-    observations: Observations, structure: Specification, priors: Priors, feedback: Feedback
+    observations: Observations, specification: Specification, priors: Priors, feedback: Feedback
 ) -> None:
-    count = len(observations.layout)
+    count = len(observations.stacking)
     numbered = ", ".join(f"{index} is '{name}'" for index, name in enumerate(observations.names, 1))
     feedback.info(
-        f"{structure}. Response {numbered}. {count:,} observations at {len(observations.coords):,} sites."
+        f"{specification}. Response {numbered}. {count:,} observations at {len(observations.coords):,} sites."
     )
     feedback.info("Priors: " + "; ".join(f"{name} {text}" for name, text in priors.describe()) + ".")
-    announce_likelihood(observations, structure, feedback)
+    announce_likelihood(observations, specification, feedback)
 
 
-def announce_likelihood(observations: Observations, structure: Specification, feedback: Feedback) -> None:
-    if not is_exact(observations, structure):
+def announce_likelihood(observations: Observations, specification: Specification, feedback: Feedback) -> None:
+    if not is_exact(observations, specification):
         feedback.info(
             f"With more than {MOST_EXACT:,} observations the likelihood is the nearest-neighbour (Vecchia) "
             f"approximation: each is conditioned on {neighbour_count(observations.responses)} others."
         )
-    if structure.nugget_floor:
+    if specification.nugget_floor:
         feedback.info(
-            f"A smooth model without noise gets a nugget floor of {structure.nugget_floor:g} of its variance."
+            f"A smooth model without noise gets a nugget floor of {specification.nugget_floor:g} "
+            "of its variance."
         )
 
 

@@ -14,16 +14,16 @@ from .specification import Parameters
 class Independent:
     """Sites that observed the same responses share one small factor of Ψ."""
 
-    def __init__(self, layout: Stacking) -> None:
-        entries = np.full((len(layout.coords), layout.responses), -1)
-        entries[layout.site, layout.response] = np.arange(len(layout))
+    def __init__(self, stacking: Stacking) -> None:
+        entries = np.full((len(stacking.coords), stacking.responses), -1)
+        entries[stacking.site, stacking.response] = np.arange(len(stacking))
         patterns, pattern, self._counts = np.unique(
             entries >= 0, axis=0, return_inverse=True, return_counts=True
         )
         self._seen = patterns[:, :, None] & patterns[:, None, :]
-        self._pattern = pattern.ravel()[layout.site]
-        self._response = layout.response
-        self._columns = np.maximum(entries, 0)[layout.site]
+        self._pattern = pattern.ravel()[stacking.site]
+        self._response = stacking.response
+        self._columns = np.maximum(entries, 0)[stacking.site]
 
     def _roots(self, noise: Array) -> Array:
         """Factors (..., patterns, responses, responses), with the identity for what is missing."""

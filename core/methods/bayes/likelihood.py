@@ -21,8 +21,8 @@ from .specification import Parameters, Specification
 MOST_EXACT = 2_000  # observations
 
 
-def is_exact(observations: Observations, structure: Specification) -> bool:
-    return len(observations.layout) <= MOST_EXACT or structure.spatial == "none"
+def is_exact(observations: Observations, specification: Specification) -> bool:
+    return len(observations.stacking) <= MOST_EXACT or specification.spatial == "none"
 
 
 @dataclass(frozen=True)
@@ -58,20 +58,20 @@ class MarginalLikelihood:
 
     @classmethod
     def of(
-        cls, observations: Observations, structure: Specification, prior: Normal | None
+        cls, observations: Observations, specification: Specification, prior: Normal | None
     ) -> MarginalLikelihood:
-        layout = observations.layout
-        if structure.spatial == "none":
-            return cls(observations, prior, Independent(layout))
-        if is_exact(observations, structure):
-            return cls(observations, prior, Exact(layout))
-        neighbours = neighbour_count(layout.responses)
+        stacking = observations.stacking
+        if specification.spatial == "none":
+            return cls(observations, prior, Independent(stacking))
+        if is_exact(observations, specification):
+            return cls(observations, prior, Exact(stacking))
+        neighbours = neighbour_count(stacking.responses)
         require_memory(
-            len(layout) * (4 * neighbours**2 + 150 * neighbours + 50 * observations.columns.shape[1]),
-            f"A likelihood of {len(layout):,} observations",
+            len(stacking) * (4 * neighbours**2 + 150 * neighbours + 50 * observations.columns.shape[1]),
+            f"A likelihood of {len(stacking):,} observations",
             "Fit a random selection of the rows.",
         )
-        return cls(observations, prior, NearestNeighbours(layout, neighbours))
+        return cls(observations, prior, NearestNeighbours(stacking, neighbours))
 
     def regression(self, parameters: Parameters) -> CoefficientPosterior | None:
         """None where the covariance matrix is singular, to rounding."""

@@ -20,20 +20,20 @@ def neighbour_count(responses: int) -> int:
 
 
 class NearestNeighbours:
-    def __init__(self, layout: Stacking, neighbours: int, known: int = 0) -> None:
+    def __init__(self, stacking: Stacking, neighbours: int, known: int = 0) -> None:
         """The first `known` entries only serve as neighbours: the factor is that of the rest given them."""
-        turn = np.random.default_rng(0).permutation(len(layout.coords))[layout.site]
-        order = np.lexsort([turn, np.arange(len(layout)) >= known])
-        coords = break_ties(layout.coords)[layout.site[order]]
-        members = _members(coords, layout.response[order], neighbours, known)
+        turn = np.random.default_rng(0).permutation(len(stacking.coords))[stacking.site]
+        order = np.lexsort([turn, np.arange(len(stacking)) >= known])
+        coords = break_ties(stacking.coords)[stacking.site[order]]
+        members = _members(coords, stacking.response[order], neighbours, known)
         members = np.where(members < 0, -1, order[members])
         # Close rows share their pairs of sites, so a batch needs fewer correlations.
         rows = compact_order(coords[known:])
         self._batches = []
         for part in batch_slices(members):
             checkpoint()
-            self._batches.append((rows[part], Batch(layout, members[rows[part]].T)))
-        self._vecchia = Vecchia(members, len(layout))
+            self._batches.append((rows[part], Batch(stacking, members[rows[part]].T)))
+        self._vecchia = Vecchia(members, len(stacking))
 
     def factor(self, parameters: Parameters) -> SparseFactor | None:
         return self._vecchia.factor((rows, batch.matrices(parameters)) for rows, batch in self._batches)

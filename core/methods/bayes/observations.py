@@ -56,7 +56,7 @@ class Observations:
         return len(self.names)
 
     @cached_property
-    def layout(self) -> Stacking:
+    def stacking(self) -> Stacking:
         """Site after site."""
         site, response = np.nonzero(np.isfinite(self.values))
         return Stacking(self.coords, site, response, self.responses)
@@ -88,8 +88,8 @@ class Observations:
     @property
     def has_coincident_sites(self) -> bool:
         """Whether a response was measured twice at one place."""
-        place = label_places(self.coords)[self.layout.site]
-        return bool(np.bincount(place * self.responses + self.layout.response).max() > 1)
+        place = label_places(self.coords)[self.stacking.site]
+        return bool(np.bincount(place * self.responses + self.stacking.response).max() > 1)
 
     @property
     def coefficient_names(self) -> list[str]:
@@ -124,8 +124,8 @@ class Observations:
 
     @cached_property
     def columns(self) -> Array:
-        """The design with the centred values as its last column, in the order of `layout`."""
-        site, response = self.layout.site, self.layout.response
+        """The design with the centred values as its last column, in the order of `stacking`."""
+        site, response = self.stacking.site, self.stacking.response
         design = self.design(Targets(self.coords, self.covariates))[site, response]
         return np.column_stack([design, (self.values - self.levels)[site, response]])
 

@@ -49,15 +49,15 @@ class _Matrix:
         return root, -math.inf if singular else density - 0.5 * float((ratio * ratio).sum())
 
 
-class Space:
+class ParameterSpace:
     def __init__(
-        self, structure: Specification, priors: Priors, responses: int, *, pooled: bool = False
+        self, specification: Specification, priors: Priors, responses: int, *, pooled: bool = False
     ) -> None:
         """`pooled` walks in each response's total variance and the ratio of its parts.
 
         Few samples settle the total only, and in the parts' own logarithms that is a bent ridge.
         """
-        self._structure = structure
+        self._specification = specification
         self._matrices = _Matrix(priors.K, responses), _Matrix(priors.Psi, responses)
         self._phi, self._nu = priors.phi or (), priors.nu or ()
         spatial, noise = self._matrices
@@ -87,7 +87,7 @@ class Space:
         nu = [_shape(prior, number) for prior, number in zip(self._nu, rest[len(phi) :])]
         values = (np.array([value for value, _ in each]) for each in (phi, nu))
         density = first + second + sum(slope for _, slope in phi + nu)
-        return Parameters(self._structure, loadings, root @ root.T, *values), density
+        return Parameters(self._specification, loadings, root @ root.T, *values), density
 
     def start(self, variances: Array, spatial_share: float, decay_shares: Array) -> Array:
         """A point with these total variances, and each φ so far along its bounds on a log scale."""

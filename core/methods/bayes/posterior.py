@@ -20,7 +20,7 @@ from .specification import Parameters, Specification, free_entries
 @dataclass(frozen=True)
 class Posterior:
     observations: Observations
-    structure: Specification
+    specification: Specification
     priors: Priors
     coefficients: Array  # (chains, n, terms): β for raw coordinates and covariates
     covariances: Array  # (chains, n, parameters), as `Specification.names` lists them
@@ -32,16 +32,16 @@ class Posterior:
         return self.covariances.reshape(-1, self.covariances.shape[2])
 
     def parameters(self, values: Array) -> Parameters:
-        return Parameters.unpack(self.structure, values, self.observations.responses)
+        return Parameters.unpack(self.specification, values, self.observations.responses)
 
     def likelihood(self) -> MarginalLikelihood:
-        return MarginalLikelihood.of(self.observations, self.structure, self.priors.beta)
+        return MarginalLikelihood.of(self.observations, self.specification, self.priors.beta)
 
     def quantities(self) -> dict[str, Array]:
         """The draws (chains, n) of every parameter and of what follows from them, by name."""
         size = self.observations.responses
         betas = dict(zip(self.observations.coefficient_names, np.moveaxis(self.coefficients, 2, 0)))
-        return {**betas, **covariance_quantities(self.structure, self.covariances, size)}
+        return {**betas, **covariance_quantities(self.specification, self.covariances, size)}
 
     def representatives(self, count: int) -> list[Parameters]:
         """A few draws that stand for all: each next one fills the widest gap (kernel herding)."""
@@ -63,17 +63,19 @@ class Posterior:
         return [self.parameters(values) for values in draws[chosen]]
 
 
-def covariance_quantities(structure: Specification, values: Array, responses: int) -> dict[str, Array]:
+def covariance_quantities(specification: Specification, values: Array, responses: int) -> dict[str, Array]:
     """From values (..., parameters): those, the correlations in K and Ψ, and the effective ranges."""
-    found = dict(zip(structure.names(responses), np.moveaxis(values, -1, 0)))
-    spatial, noise, phi, nu = structure.unpack(values, responses)
-    for (symbol, form), matrix in zip(structure.forms.items(), (spatial, noise)):
+    found = dict(zip(specification.names(responses), np.moveaxis(values, -1, 0)))
+    spatial, noise, phi, nu = specification.unpack(values, responses)
+    for (symbol, form), matrix in zip(specification.forms.items(), (spatial, noise)):
         spread = np.sqrt(np.diagonal(matrix, axis1=-2, axis2=-1))
         for column, row in zip(*np.triu_indices(responses if form == "full" else 0, 1)):
             correlation = matrix[..., row, column] / spread[..., row] / spread[..., column]
             found[f"{symbol}_correlation[{row + 1},{column + 1}]"] = correlation
     for index in range(phi.shape[-1]):
-        factor = _matern_reach(nu[..., index]) if nu.size else effective_range_factor(structure.family, None)
+        factor = (
+            _matern_reach(nu[..., index]) if nu.size else effective_range_factor(specification.family, None)
+        )
         found[f"effective_range[{index + 1}]"] = factor / phi[..., index]
     return found
 
@@ -90,7 +92,7 @@ def prior_quantities(posterior: Posterior, count: int = 20_000) -> dict[str, Arr
             columns += [matrices[:, row, column] for row, column in free_entries("full", len(prior.scale))]
         else:
             columns += [each.sample(generator, count) for each in prior or ()]
-    found = covariance_quantities(posterior.structure, np.column_stack(columns), observations.responses)
+    found = covariance_quantities(posterior.specification, np.column_stack(columns), observations.responses)
     if priors.beta:
         found.update(zip(observations.coefficient_names, priors.beta.sample(generator, count).T))
     return found

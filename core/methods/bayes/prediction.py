@@ -66,17 +66,17 @@ class BayesPredictor:
 
 
 def make_predictor(posterior: Posterior, feedback: Feedback) -> BayesPredictor:
-    observations, structure = posterior.observations, posterior.structure
-    size = len(observations.layout)
+    observations, specification = posterior.observations, posterior.specification
+    size = len(observations.stacking)
     cokriging: Cokriging = NoCokriging(observations)
     # The more data, the less the draws differ, and the more each one costs.
     count = int(np.clip(10_000 / size, 16, 64))
-    if not is_exact(observations, structure):
+    if not is_exact(observations, specification):
         cokriging = LocalCokriging(observations)
         feedback.info(
             f"Each place is predicted from the {cokriging.neighbours} nearest samples of each response."
         )
-    elif structure.spatial != "none":
+    elif specification.spatial != "none":
         cokriging = GlobalCokriging(observations)
         require_memory(
             6 * count * size * observations.values.size + 60 * size**2,

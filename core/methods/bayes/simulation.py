@@ -84,15 +84,15 @@ def _simulate(
 
 
 def _factoriser(posterior: Posterior, coords: Array, feedback: Feedback) -> Factoriser:
-    known = posterior.observations.layout
-    layout = known.extended(coords)
-    if posterior.structure.spatial == "none":
-        return Independent(layout)
-    if len(layout) <= 1.25 * MOST_EXACT:
-        return Exact(layout)
-    neighbours = 10 + neighbour_count(layout.responses)
+    known = posterior.observations.stacking
+    stacking = known.extended(coords)
+    if posterior.specification.spatial == "none":
+        return Independent(stacking)
+    if len(stacking) <= 1.25 * MOST_EXACT:
+        return Exact(stacking)
+    neighbours = 10 + neighbour_count(stacking.responses)
     require_memory(
-        8 * coords.size * layout.responses * neighbours**2, "Drawing jointly", "Use fewer TARGETS."
+        8 * coords.size * stacking.responses * neighbours**2, "Drawing jointly", "Use fewer TARGETS."
     )
     feedback.info(f"The joint draws are sequential: each value is conditioned on {neighbours} near ones.")
-    return cancellable(lambda: NearestNeighbours(layout, neighbours, len(known)), feedback)
+    return cancellable(lambda: NearestNeighbours(stacking, neighbours, len(known)), feedback)

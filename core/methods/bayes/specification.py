@@ -80,16 +80,16 @@ def free_entries(form: str, size: int) -> list[tuple[int, int]]:
 
 @dataclass(frozen=True)
 class Parameters:
-    structure: Specification
+    specification: Specification
     loadings: Array  # A, the lower Cholesky factor of K
     noise: Array  # Ψ
     phi: Array
     nu: Array
 
     @classmethod
-    def unpack(cls, structure: Specification, values: Array, responses: int) -> Parameters:
-        spatial, noise, phi, nu = structure.unpack(values, responses)
-        return cls(structure, np.linalg.cholesky(spatial) if len(phi) else spatial, noise, phi, nu)
+    def unpack(cls, specification: Specification, values: Array, responses: int) -> Parameters:
+        spatial, noise, phi, nu = specification.unpack(values, responses)
+        return cls(specification, np.linalg.cholesky(spatial) if len(phi) else spatial, noise, phi, nu)
 
     @property
     def spatial(self) -> Array:
@@ -99,14 +99,14 @@ class Parameters:
     def pack(self) -> Array:
         entries = [
             matrix[entry]
-            for matrix, form in zip((self.spatial, self.noise), self.structure.forms.values())
+            for matrix, form in zip((self.spatial, self.noise), self.specification.forms.values())
             for entry in free_entries(form, len(matrix))
         ]
         return np.concatenate([entries, self.phi, self.nu])
 
     def correlations(self, distances: Array) -> list[Array]:
         """One array for each decay."""
-        function, floor = FAMILIES[self.structure.family].correlation, self.structure.nugget_floor
+        function, floor = FAMILIES[self.specification.family].correlation, self.specification.nugget_floor
         found = [
             function(distances * phi, float(self.nu[index]) if len(self.nu) else 0.0)
             for index, phi in enumerate(self.phi)

@@ -31,7 +31,7 @@ def test_the_stored_priors_open_whole_and_round_trip():
 def test_the_stored_posterior_opens_whole():
     posterior = read_posterior(POSTERIOR)
     observations = posterior.observations
-    assert posterior.structure == Specification("matern")
+    assert posterior.specification == Specification("matern")
     assert (observations.names, observations.covariate_names, observations.uses) == (
         ("a", "b"),
         ("c",),

@@ -12,7 +12,7 @@ from kriging_toolbox.core.methods.bayes.neighbours import NearestNeighbours, nei
 from kriging_toolbox.core.methods.bayes.priors import Normal
 from kriging_toolbox.core.methods.bayes.specification import Specification
 
-STRUCTURES = [
+SPECIFICATIONS = [
     *(Specification("exponential", *forms) for forms in FORMS),
     *(Specification(family, noise="full") for family in ("matern", "spherical", "gaussian")),
     Specification(spatial="none", noise="full"),
@@ -27,15 +27,15 @@ def dense(observations, parameters):
     return covariance, design, observations.values.ravel()[seen]
 
 
-@pytest.mark.parametrize("structure", STRUCTURES, ids=str)
-def test_deviance_and_coefficients_equal_the_dense_ones(structure):
-    parameters = truth(structure, 3)
+@pytest.mark.parametrize("specification", SPECIFICATIONS, ids=str)
+def test_deviance_and_coefficients_equal_the_dense_ones(specification):
+    parameters = truth(specification, 3)
     observations = observe(*simulate(parameters, 25, missing=0.25))
     covariance, design, values = dense(observations, parameters)
     inverse = np.linalg.inv(covariance)
     doubt = np.linalg.inv(design.T @ inverse @ design)
     beta = doubt @ design.T @ inverse @ values
-    regression = MarginalLikelihood.of(observations, structure, None).regression(parameters)
+    regression = MarginalLikelihood.of(observations, specification, None).regression(parameters)
     matrix, shift = observations.unscaling()
     assert matrix @ regression.fit.coefficients() + shift == pytest.approx(beta)
     assert matrix @ regression.fit.spread() @ regression.fit.spread().T @ matrix.T == pytest.approx(
@@ -68,7 +68,7 @@ def test_beta_is_integrated_out(variance, is_flat):
 def test_vecchia_with_all_neighbours_is_exact():
     parameters = truth(Specification("matern", noise="full"), 3)
     observations = observe(*simulate(parameters, 15, missing=0.3))
-    factor = NearestNeighbours(observations.layout, 45).factor(parameters)
+    factor = NearestNeighbours(observations.stacking, 45).factor(parameters)
     covariance, whitening = dense(observations, parameters)[0], factor.matrix().toarray()
     assert whitening.T @ whitening == pytest.approx(np.linalg.inv(covariance), abs=1e-7)
     assert factor.log_determinant == pytest.approx(np.linalg.slogdet(covariance)[1])
@@ -81,10 +81,10 @@ def test_vecchia_loses_little_information(responses, rare):
     if rare:
         values[30:, 1] = np.nan
     observations = observe(xy, values, covariates)
-    exact = Exact(observations.layout).factor(parameters)
-    near = NearestNeighbours(observations.layout, neighbour_count(responses)).factor(parameters)
+    exact = Exact(observations.stacking).factor(parameters)
+    near = NearestNeighbours(observations.stacking, neighbour_count(responses)).factor(parameters)
     divergence = (near.log_determinant - exact.log_determinant) / 2  # Kullback and Leibler's
-    assert 0 < divergence < 0.005 * len(observations.layout)
+    assert 0 < divergence < 0.005 * len(observations.stacking)
 
 
 def test_unmarginalised_deviance_equals_that_of_drawn_effects():

@@ -16,7 +16,7 @@ from kriging_toolbox.core.methods.bayes.priors import Priors
 from kriging_toolbox.core.methods.bayes.simulation import joint_draws
 from kriging_toolbox.core.methods.bayes.specification import Parameters, Specification
 
-STRUCTURES = [
+SPECIFICATIONS = [
     Specification("matern", noise="full"),
     Specification("spherical", "diagonal", "shared", "common"),
     Specification(noise="none"),
@@ -37,9 +37,9 @@ def places(count):
     return Targets(random.uniform(30, 70, (count, 2)), random.normal(5, 1, (count, 1)))
 
 
-@pytest.mark.parametrize("structure", STRUCTURES, ids=str)
-def test_the_prediction_mixes_dense_cokrigings(structure, path):
-    draws, targets = [truth(structure, 3), truth(structure, 3, scale=2)], places(9)
+@pytest.mark.parametrize("specification", SPECIFICATIONS, ids=str)
+def test_the_prediction_mixes_dense_cokrigings(specification, path):
+    draws, targets = [truth(specification, 3), truth(specification, 3, scale=2)], places(9)
     # So few samples are all among the nearest.
     observations = observe(*simulate(draws[0], 50 if path == "exact" else 13, missing=0.2))
     estimate = make_predictor(fixed_posterior(observations, *draws), Feedback()).predict(targets)
@@ -97,10 +97,10 @@ def test_an_overshoot_is_counted():
     assert "overshoots" in warning and count == 1
 
 
-@pytest.mark.parametrize("structure", [STRUCTURES[0], STRUCTURES[3]], ids=str)
-def test_joint_draws_have_the_dense_covariance(structure, path, monkeypatch):
+@pytest.mark.parametrize("specification", [SPECIFICATIONS[0], SPECIFICATIONS[3]], ids=str)
+def test_joint_draws_have_the_dense_covariance(specification, path, monkeypatch):
     monkeypatch.setattr(simulation, "_MOST_PARAMETER_DRAWS", 7)
-    parameters, targets = truth(structure), places(6)
+    parameters, targets = truth(specification), places(6)
     observations = observe(*simulate(parameters, 13, missing=0.2))
     draws = np.array(
         list(joint_draws(fixed_posterior(observations, parameters), targets, 20_000, 0, Feedback()))
@@ -138,7 +138,7 @@ def test_representatives_stand_for_all_draws_better_than_chance():
 @pytest.mark.parametrize("family", ["exponential", "matern", "gaussian"])
 def test_correlations_and_effective_ranges(family):
     parameters = truth(Specification(family, noise="full"))
-    found = covariance_quantities(parameters.structure, parameters.pack(), 2)
+    found = covariance_quantities(parameters.specification, parameters.pack(), 2)
     assert found["K_correlation[2,1]"] == pytest.approx(1.2 / np.sqrt(6))
     assert found["Psi_correlation[2,1]"] == pytest.approx(0.1 / np.sqrt(0.15))
     reach = np.array([found["effective_range[1]"], found["effective_range[2]"]])

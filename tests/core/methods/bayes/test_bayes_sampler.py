@@ -8,7 +8,7 @@ from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.methods.bayes import fitting, likelihood
 from kriging_toolbox.core.methods.bayes.diagnostics import effective_size, split_rhat
 from kriging_toolbox.core.methods.bayes.fitting import fit_posterior
-from kriging_toolbox.core.methods.bayes.parameterisation import Space
+from kriging_toolbox.core.methods.bayes.parameterisation import ParameterSpace
 from kriging_toolbox.core.methods.bayes.posterior import prior_quantities
 from kriging_toolbox.core.methods.bayes.priors import Priors
 from kriging_toolbox.core.methods.bayes.priors_file import parse_priors
@@ -19,9 +19,9 @@ SHORT = ChainSettings(chains=2, draws=40, burn_in=40)
 SCALE = np.array([[4.0, 1, -1], [1, 2, 0], [-1, 0, 3]])
 
 
-def fit(observations, sampling=SHORT, structure=Specification(), priors=PRIORS, feedback=None, **options):  # noqa: B008
+def fit(observations, sampling=SHORT, specification=Specification(), priors=PRIORS, feedback=None, **options):  # noqa: B008
     return fit_posterior(
-        observations, structure, parse_priors(priors), sampling, feedback or Feedback(), **options
+        observations, specification, parse_priors(priors), sampling, feedback or Feedback(), **options
     )
 
 
@@ -32,8 +32,10 @@ def test_without_the_likelihood_the_sampler_returns_its_priors():
         "Psi": [{"inverse_gamma": {"shape": 2, "scale": 7}}, {"half_cauchy": {"scale": 3}}],
         "phi": {"uniform": {"low": 0.5, "high": 3}},
     }
-    structure = Specification("matern", decay="shared")
-    found = fit(observe(*simulate(truth(), 12)), ChainSettings(draws=1500), structure, priors, use_data=False)
+    specification = Specification("matern", decay="shared")
+    found = fit(
+        observe(*simulate(truth(), 12)), ChainSettings(draws=1500), specification, priors, use_data=False
+    )
     wishart = stats.invwishart(4, SCALE[:2, :2]).rvs(50_000, np.random.default_rng(0))
     expected = {
         "beta[1,intercept]": stats.norm(1, 1).cdf,
@@ -57,7 +59,7 @@ def test_without_the_likelihood_the_sampler_returns_its_priors():
 def test_the_log_prior_holds_every_jacobian(pooled):
     wishart = {"inverse_wishart": {"df": 5, "scale": SCALE.tolist()}}
     priors = parse_priors({**PRIORS, "K": wishart, "Psi": wishart})
-    space, gaps = Space(Specification(decay="shared", noise="full"), priors, 3, pooled=pooled), []
+    space, gaps = ParameterSpace(Specification(decay="shared", noise="full"), priors, 3, pooled=pooled), []
     for point in np.random.default_rng(0).normal(0, 0.7, (4, space.size)):
         parameters, log_prior = space.decode(point)
         steps = 1e-6 * np.eye(space.size)
