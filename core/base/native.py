@@ -2,17 +2,18 @@
 
 QGIS on Debian and Ubuntu links GSL, whose plain `cblas_*` routines take the place of OpenBLAS's inside
 numpy: there `a @ b` is about ten times slower than in a bare Python. The Fortran routines are not affected,
-but scipy's wrappers of them hold the lock, so threads would take turns.
+but scipy's wrappers of them hold the lock, so threads would take turns. They serve only as the fall-back.
 """
 
 from __future__ import annotations
 
 import ctypes
+import importlib
 from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cython_blas, cython_lapack, lapack
+from scipy.linalg import blas, lapack
 
 from .arrays import Array
 
@@ -21,14 +22,20 @@ _SMALLEST_PRODUCT = 20_000  # multiplications; below it the call costs more than
 
 
 @cache
-def _routine(module: Any, name: str, arguments: int) -> Any:
-    """The routine that scipy exports for compiled code; None where its integers are not C's `int`."""
-    capsule, api, python = module.__pyx_capi__[name], ctypes.pythonapi, ctypes.py_object
-    signature = ctypes.PYFUNCTYPE(ctypes.c_char_p, python)(("PyCapsule_GetName", api))(capsule)
+def _routine(module: str, name: str, arguments: int) -> Any:
+    """The routine that scipy exports for compiled code; None where it cannot be had or takes no C `int`."""
+    python = ctypes.py_object
+    try:
+        capsule = importlib.import_module(f"scipy.linalg.{module}").__pyx_capi__[name]
+        name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, python)(("PyCapsule_GetName", ctypes.pythonapi))
+        signature = name_of(capsule) or b""
+    except (ImportError, AttributeError, KeyError, ValueError):  # the table is private to scipy
+        return None
     if b", int *" not in signature:
         return None
-    pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, python, ctypes.c_char_p)(("PyCapsule_GetPointer", api))
-    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(pointer(capsule, signature))
+    prototype = ctypes.PYFUNCTYPE(ctypes.c_void_p, python, ctypes.c_char_p)
+    address = prototype(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, signature)
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
 
 
 def _integer(number: int) -> Any:
@@ -46,11 +53,15 @@ def _operand(matrix: Array) -> tuple[Array, bytes, int]:
 
 def product(first: Array, second: Array) -> Array:
     """`first @ second` for two matrices."""
-    multiply = _routine(cython_blas, "dgemm", 13)
-    (rows, inner), (other, columns) = first.shape, second.shape
-    if multiply is None or inner != other or rows * inner * columns < _SMALLEST_PRODUCT:
+    multiply = _routine("cython_blas", "dgemm", 13)
+    rows, inner = first.shape
+    columns = second.shape[1]
+    if inner != len(second) or rows * inner * columns < _SMALLEST_PRODUCT:
         return first @ second
-    (first, first_flag, first_step), (second, second_flag, second_step) = _operand(first), _operand(second)
+    if multiply is None:
+        return blas.dgemm(1.0, second.T, first.T).T
+    first, first_flag, first_step = _operand(first)
+    second, second_flag, second_step = _operand(second)
     result = np.empty((rows, columns))
     sizes = map(_integer, (columns, rows, inner))
     operands = second.ctypes.data, _integer(second_step), first.ctypes.data, _integer(first_step)
@@ -60,10 +71,12 @@ def product(first: Array, second: Array) -> Array:
 
 def cholesky(matrix: Array) -> Array | None:
     """Factorises the lower triangle, in place if it is in Fortran order; None if there is no factor."""
-    matrix, factorise = np.require(matrix, float, ["F", "A", "W"]), _routine(cython_lapack, "dpotrf", 5)
+    matrix = np.require(matrix, float, ["F", "A", "W"])
+    factorise = _routine("cython_lapack", "dpotrf", 5)
     if factorise is None or not matrix.size or matrix.shape != (len(matrix),) * 2:
         lower, failed = lapack.dpotrf(matrix, lower=1, clean=0, overwrite_a=1)
         return None if failed else lower
-    status, size = ctypes.c_int(), _integer(len(matrix))
+    status = ctypes.c_int()
+    size = _integer(len(matrix))
     factorise(b"L", size, matrix.ctypes.data, size, ctypes.byref(status))
     return None if status.value else matrix

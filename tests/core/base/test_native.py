@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from scipy.linalg import cython_blas, cython_lapack
 
+from kriging_toolbox.core.base import native
 from kriging_toolbox.core.base.native import cholesky, product
 
 VIEWS = {
@@ -11,6 +13,19 @@ VIEWS = {
     "reversed": lambda a: a[::-1].copy()[::-1],
     "single": lambda a: a.astype(np.float32),
 }
+
+
+@pytest.fixture(autouse=True, params=["as installed", "gone", "empty", "changed"])
+def scipys_private_table(request, monkeypatch):
+    for module in (cython_blas, cython_lapack):
+        if request.param == "gone":
+            monkeypatch.delattr(module, "__pyx_capi__")
+        elif request.param != "as installed":
+            table = {} if request.param == "empty" else {"dgemm": 1, "dpotrf": 2}
+            monkeypatch.setattr(module, "__pyx_capi__", table)
+    native._routine.cache_clear()
+    yield
+    native._routine.cache_clear()
 
 
 @pytest.mark.parametrize("shape", [(40, 30, 50), (1, 200, 150), (200, 1, 150), (200, 150, 1), (0, 3, 4)])
