@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import json
+import math
 import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from .errors import KrigingError
 from .limits import MAX_JSON_BYTES, MAX_JSON_DEPTH
+
+STAMP_KEYS = ("format", "version")
+_REQUIRED = object()
+_KINDS = {float: "a number", int: "a whole number", str: "text in quotes", list: "a list", dict: "an object"}
 
 
 def read_json(path: str | Path, kind: str) -> dict[str, Any]:
@@ -24,6 +31,8 @@ def read_json(path: str | Path, kind: str) -> dict[str, Any]:
 
 
 def parse_json(content: bytes, path: str | Path, kind: str) -> dict[str, Any]:
+    """Like `read_json`, for content that has been read already."""
+
     def refuse(cause: str) -> KrigingError:
         return KrigingError(
             f"'{path}' is not a usable {kind} file: {cause}. Choose another, or write it again."
@@ -66,4 +75,51 @@ def require_format(document: dict[str, Any], path: str | Path, kind: str, newest
 
 
 def stamp(kind: str, version: int) -> dict[str, Any]:
+    """The entries that say what a file is."""
     return {"format": f"kriging-toolbox-{kind}", "version": version}
+
+
+@contextmanager
+def naming_the_file(path: str | Path, kind: str) -> Iterator[None]:
+    """Adds the file's name to any complaint about its entries."""
+    try:
+        yield
+    except KrigingError as error:
+        raise KrigingError(f"The {kind} file '{path}' cannot be used. {error}") from None
+
+
+def require_object(value: object, subject: str, known: Sequence[str]) -> dict[str, Any]:
+    """An object with none but the `known` keys: a misspelt one would give another map in silence."""
+    listed = " and ".join(filter(None, [", ".join(known[:-1]), *known[-1:]])) or "nothing"
+    if not isinstance(value, dict):
+        raise KrigingError(f"{subject} is {value!r:.60}; it must be an object with {listed} in it.")
+    for key in value:
+        if key not in known:
+            raise KrigingError(
+                f"The entry {key!r:.40} is unknown. Correct its spelling or remove it. "
+                f"{subject} may hold {listed}."
+            )
+    return value
+
+
+def entry(document: dict[str, Any], key: str, kind: type, default: Any = _REQUIRED) -> Any:
+    """A value of one of JSON's kinds. Null counts as absent."""
+    value = document.get(key)
+    if value is not None:
+        return _checked(value, f"'{key}'", kind)
+    if default is _REQUIRED:
+        raise KrigingError(f"'{key}' is missing. Add it, or write the file again.")
+    return default
+
+
+def list_entry(document: dict[str, Any], key: str, kind: type, default: Any = _REQUIRED) -> tuple[Any, ...]:
+    """A list whose items are all of one kind."""
+    return tuple(_checked(item, f"An item of '{key}'", kind) for item in entry(document, key, list, default))
+
+
+def _checked(value: Any, subject: str, kind: type) -> Any:
+    if kind is float and type(value) is int:
+        return float(value) if abs(value) < 1e300 else math.inf
+    if type(value) is not kind:
+        raise KrigingError(f"{subject} is {value!r:.40}; it must be {_KINDS[kind]}.")
+    return value

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.documents import parse_json, require_format, stamp
+from ...base.documents import entry, list_entry, parse_json, require_format, stamp
 from ...base.errors import KrigingError
 from ...base.limits import (
     MAX_BAYES_DRAWS,
@@ -31,7 +31,8 @@ from .posterior import Posterior
 from .priors_file import parse_priors, priors_document
 from .specification import Specification
 
-_KIND, _VERSION = "posterior", 1
+_KIND = "posterior"
+_VERSION = 1
 _SPECIFICATION_KEYS = ("model", "spatial", "decay", "noise")
 
 
@@ -135,14 +136,6 @@ def _member(archive: zipfile.ZipFile, name: str, dtype: str, most: int) -> Array
         return np.ascontiguousarray(flat.reshape(shape, order="F" if found[2] == "True" else "C"))
 
 
-def _entry(document: dict[str, Any], key: str, kind: type, item: type | None = None) -> Any:
-    value: Any = document.get(key)
-    items = value if item and isinstance(value, list) else []
-    if type(value) is not kind or any(type(each) is not item for each in items):
-        raise _Damaged(f"its entry '{key}' is {value!r:.60}")
-    return value
-
-
 def _require(holds: object, cause: str) -> None:
     if not holds:
         raise _Damaged(cause)
@@ -152,15 +145,15 @@ def _parse(
     header: dict[str, Any], coords: Array, values: Array, covariates: Array, draws: Array
 ) -> Posterior:
     observations = _observations(header, coords, values, covariates)
-    specification = Specification(*(_entry(header, key, str)[:40] for key in _SPECIFICATION_KEYS))
+    specification = Specification(*(entry(header, key, str)[:40] for key in _SPECIFICATION_KEYS))
     size, terms = observations.responses, len(observations.coefficient_names)
     names = observations.coefficient_names + specification.names(size)
-    _require(_entry(header, "parameters", list) == names, "its parameters are not those of its model")
+    _require(entry(header, "parameters", list) == names, "its parameters are not those of its model")
     _require(draws.ndim == 3 and draws.shape[2] == len(names), "its draws are not those of its parameters")
     _require(0 < draws[..., 0].size <= MAX_BAYES_DRAWS, f"it must have 1 to {MAX_BAYES_DRAWS:,} draws")
     _require((np.abs(draws) < 1e290).all(), "some of its draws are not finite")
-    priors = cast(parse_priors(_entry(header, "priors", dict)), specification, size, terms)
-    warnings = tuple(_entry(header, "warnings", list, str))
+    priors = cast(parse_priors(entry(header, "priors", dict)), specification, size, terms)
+    warnings = list_entry(header, "warnings", str)
     posterior = Posterior(
         observations, specification, priors, draws[..., :terms], draws[..., terms:], warnings
     )
@@ -180,8 +173,10 @@ def _parse(
 
 
 def _observations(header: dict[str, Any], coords: Array, values: Array, covariates: Array) -> Observations:
-    names, labels = (tuple(_entry(header, key, list, str)) for key in ("responses", "covariates"))
-    uses, frame = _entry(header, "uses", list, list), _frame(_entry(header, "frame", dict))
+    names = list_entry(header, "responses", str)
+    labels = list_entry(header, "covariates", str)
+    uses = list_entry(header, "uses", list)
+    frame = _frame(entry(header, "frame", dict))
     _require(
         0 < len(set(names)) == len(names) == len(uses) <= MAX_BAYES_RESPONSES, "its responses do not agree"
     )
@@ -203,18 +198,16 @@ def _observations(header: dict[str, Any], coords: Array, values: Array, covariat
         seen.sum() <= MAX_BAYES_OBSERVATIONS, f"it has more than {MAX_BAYES_OBSERVATIONS:,} observations"
     )
     _require(diagonal(coords) > 0, "all its sites coincide")
-    order = _entry(header, "trend_order", int)
+    order = entry(header, "trend_order", int)
     return Observations(coords, values, covariates, names, labels, tuple(map(tuple, uses)), order, frame)
 
 
 def _frame(entries: dict[str, Any]) -> Frame:
-    crs, kind, centre = (
-        _entry(entries, "crs", str),
-        entries.get("kind"),
-        _entry(entries, "centre", list, float),
-    )
+    crs = entry(entries, "crs", str)
+    kind = entry(entries, "kind", str)
+    centre = list_entry(entries, "centre", float)
     _require("".join(crs.split()).isprintable() and len(crs) < 100_000, "its CRS is not text")
     kinds = ("local", "globe") if facts(crs).geographic else ("planar",)
     _require(kind in kinds, f"its frame {kind!r:.40} does not suit its CRS")
     _require(len(centre) == 2 and abs(centre[0]) <= 360 and abs(centre[1]) <= 90, "its frame has no centre")
-    return Frame(crs, str(kind), (centre[0], centre[1]))
+    return Frame(crs, kind, (centre[0], centre[1]))

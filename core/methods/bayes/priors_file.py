@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.documents import read_json, require_format, stamp
+from ...base.documents import STAMP_KEYS, naming_the_file, read_json, require_format, require_object, stamp
 from ...base.errors import KrigingError
 from .priors import HalfCauchy, InverseGamma, InverseWishart, MatrixPrior, Normal, Priors, Uniform
 
-_KIND, _VERSION = "priors", 1
-_LARGEST, _LARGEST_NU, _LARGEST_SHAPE = 1e140, 20.0, 1e8
+_KIND = "priors"
+_VERSION = 1
+_LARGEST = 1e140
+_LARGEST_NU = 20.0
+_LARGEST_SHAPE = 1e8
 _FIELDS = {
     "inverse_wishart": ("df", "scale"),
     "inverse_gamma": ("shape", "scale"),
@@ -30,10 +33,8 @@ def read_priors(path: str | Path) -> Priors:
     document = read_json(path, _KIND)
     # People write this file, so its stamp is optional.
     require_format({**stamp(_KIND, 1), **document}, path, _KIND, _VERSION)
-    try:
+    with naming_the_file(path, _KIND):
         return parse_priors(document)
-    except KrigingError as error:
-        raise KrigingError(f"The priors file '{path}' cannot be used. {error}") from None
 
 
 def priors_document(priors: Priors) -> dict[str, Any]:
@@ -52,10 +53,9 @@ def priors_document(priors: Priors) -> dict[str, Any]:
 
 def parse_priors(document: dict[str, Any]) -> Priors:
     parsers: dict[str, Any] = {"beta": _beta, "K": _matrix, "Psi": _matrix, "phi": _bounds, "nu": _bounds}
-    entries = {key: value for key, value in document.items() if key not in ("format", "version")}
-    if unknown := [key for key in entries if key not in parsers]:
-        raise KrigingError(f"The entry {unknown[0]!r:.40} is unknown. The entries are: {', '.join(parsers)}.")
-    return Priors(**{key: parsers[key](key, value) for key, value in entries.items() if value is not None})
+    require_object(document, "The file", (*STAMP_KEYS, *parsers))
+    given = [key for key in parsers if document.get(key) is not None]
+    return Priors(**{key: parsers[key](key, document[key]) for key in given})
 
 
 def _distribution(key: str, entry: object, allowed: tuple[str, ...]) -> tuple[str, dict[str, Any]]:
@@ -63,12 +63,8 @@ def _distribution(key: str, entry: object, allowed: tuple[str, ...]) -> tuple[st
         raise KrigingError(
             f"'{key}' is {entry!r:.60}; it must be an object with one key, {' or '.join(allowed)}."
         )
-    if not isinstance(entry[name], dict) or set(entry[name]) != set(_FIELDS[name]):
-        raise KrigingError(
-            f"The {name} prior of '{key}' is {entry[name]!r:.60}; it must be an object with "
-            f"{' and '.join(_FIELDS[name]) or 'nothing'} in it."
-        )
-    return name, entry[name]
+    numbers = require_object(entry[name], f"The {name} prior of '{key}'", _FIELDS[name])
+    return name, {field: numbers.get(field) for field in _FIELDS[name]}
 
 
 def _numbers(label: str, value: Any, depth: int) -> Array:
@@ -81,8 +77,9 @@ def _numbers(label: str, value: Any, depth: int) -> Array:
 
     lengths = {len(row) if isinstance(row, list) else 0 for row in (value if isinstance(value, list) else [])}
     if not is_numeric(value, depth) or len(lengths) > 1:
+        found = "missing" if value is None else f"{value!r:.60}"
         wanted = ("a finite number", "a number or a list of numbers", "a number, a list or a square matrix")
-        raise KrigingError(f"{label} is {value!r:.60}; it must be {wanted[depth]}.")
+        raise KrigingError(f"{label} is {found}; it must be {wanted[depth]}.")
     return np.array(value, float)
 
 
@@ -137,7 +134,8 @@ def _matrix(key: str, entry: object) -> MatrixPrior:
 
 
 def _bounds(key: str, entry: object) -> tuple[Uniform, ...]:
-    priors, most = [], _LARGEST_NU if key == "nu" else _LARGEST
+    priors = []
+    most = _LARGEST_NU if key == "nu" else _LARGEST
     for each in _each(entry):
         numbers = _distribution(key, each, ("uniform",))[1]
         low, high = (float(_numbers(f"'{end}' of '{key}'", numbers[end], 0)) for end in ("low", "high"))
