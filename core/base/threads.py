@@ -17,15 +17,19 @@ from .feedback import Feedback
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_MOST_THREADS = 16  # beyond this, threads mostly wait for Python's lock
+_ITEMS_PER_THREAD = 4  # begun or waiting at any time
+_SECONDS_BETWEEN_CHECKS = 0.1
+
 _current = threading.local()
 
 
 def thread_count() -> int:
+    """KRIGING_THREADS if that is set, else one for each core."""
     setting = os.environ.get("KRIGING_THREADS", "")
     if setting.isdecimal() and int(setting) > 0:
         return int(setting)
-    # Beyond this, threads mostly wait for Python's lock.
-    return min(os.cpu_count() or 1, 16)
+    return min(os.cpu_count() or 1, _MOST_THREADS)
 
 
 def checkpoint() -> None:
@@ -43,6 +47,15 @@ def stoppable(is_stopped: Callable[[], bool]) -> Iterator[None]:
         yield
     finally:
         _current.is_stopped = None
+
+
+def wait_for(future: Future[Result], feedback: Feedback) -> Future[Result]:
+    """Returns the future once it is done, and answers a cancel meanwhile."""
+    while True:
+        feedback.check()
+        checkpoint()
+        if wait([future], timeout=_SECONDS_BETWEEN_CHECKS).done:
+            return future
 
 
 def ordered_map(
@@ -63,45 +76,45 @@ def ordered_map(
             checkpoint()
             return function(item)
 
-    def oldest() -> Result:
-        feedback.check()
-        while not wait([pending[0]], timeout=0.1).done:
-            feedback.check()
-        return pending.popleft().result()
-
     threads = thread_count()
     with blas.single_threaded(), ThreadPoolExecutor(threads) as pool:
         try:
             for item in items:
                 pending.append(pool.submit(run, item))
-                if len(pending) >= 4 * threads:
-                    yield oldest()
+                if len(pending) >= _ITEMS_PER_THREAD * threads:
+                    yield wait_for(pending.popleft(), feedback).result()
             while pending:
-                yield oldest()
+                yield wait_for(pending.popleft(), feedback).result()
         finally:
             stop.set()
 
 
 def abandonable(feedback: Feedback, function: Callable[..., Result], *arguments: Any) -> Result:
-    """Keeps Cancel quick during one long library call, such as sorting ten million points.
+    """Keeps Cancel quick during one long call, such as sorting ten million points.
 
-    After a cancel the call runs to its end unheeded, so it must change nothing.
+    After a cancel the call runs unheeded to its next checkpoint or its end, so it must change nothing.
     """
+    stop = threading.Event()
     outcome: Future[Result] = Future()
 
     def run() -> None:
         try:
-            outcome.set_result(function(*arguments))
-        except Exception as error:
+            with blas.single_threaded(), stoppable(stop.is_set):
+                result = function(*arguments)
+        except BaseException as error:
             outcome.set_exception(error)
+        else:
+            outcome.set_result(result)
 
     feedback.check()
     threading.Thread(target=run, daemon=True).start()
-    while not wait([outcome], timeout=0.1).done:
-        feedback.check()
-    return outcome.result()
+    try:
+        return wait_for(outcome, feedback).result()
+    finally:
+        stop.set()
 
 
 def slices(count: int, size: int) -> list[slice]:
+    """Consecutive slices of at most `size` that cover `count` items."""
     size = max(size, 1)
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -7,13 +7,13 @@ import re
 import uuid
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from typing import Any, Callable, TypeVar
 
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
-from ..base.threads import ordered_map
+from ..base.threads import ordered_map, wait_for
 from ..version import VERSION
 from . import worker
 
@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 
 CONNECT_SECONDS = 5
 _TASKS_PER_THREAD = 3
+_POLL_SECONDS = 0.5
+_POLLS_WITHOUT_WORKERS = 6  # before a warning
 _MOST_IN_FLIGHT = 1_024  # finished tiles wait on the workers, not here
 # Asked through the standard library: a worker that lacks ours could not load a function of ours.
 _VERSION_QUERY = pkgutil.resolve_name, "kriging_toolbox.core.version:VERSION"
@@ -63,7 +65,8 @@ class _Cluster:
     """Dask's calls block, so they run on a thread of their own while this one watches for a cancel."""
 
     def __init__(self, address: str, feedback: Feedback) -> None:
-        self._address, self._feedback = address, feedback
+        self._address = address
+        self._feedback = feedback
         self._caller = ThreadPoolExecutor(1, "kriging-dask")
         self._client: Any = None
         self._run = uuid.uuid4().hex
@@ -110,7 +113,8 @@ class _Cluster:
                 f"The scheduler at {self._address} has no workers. "
                 f"Start some with 'dask worker {self._address}'."
             )
-        self.workers, self.threads = len(threads), sum(threads.values())
+        self.workers = len(threads)
+        self.threads = sum(threads.values())
         for name, version in self._client.run(*_VERSION_QUERY, on_error="return").items():
             if version != VERSION:
                 has = f"version {version}" if isinstance(version, str) else "no usable copy"
@@ -125,17 +129,14 @@ class _Cluster:
             if self._client.status != "running":
                 raise self._failure("the connection was lost")
             deserted = 0 if self._call(self._client.nthreads) else deserted + 1
-            if deserted == 6:
+            if deserted == _POLLS_WITHOUT_WORKERS:
                 self._feedback.warn(
                     "The cluster has no workers left. Start one and the map goes on, or cancel."
                 )
         return self._call(future.result)
 
     def _call(self, function: Callable[[], Any]) -> Any:
-        call: Future[Any] = self._caller.submit(function)
-        self._feedback.check()
-        while not wait([call], timeout=0.1).done:
-            self._feedback.check()
+        call = wait_for(self._caller.submit(function), self._feedback)
         error = call.exception()
         if error is None or isinstance(error, (KrigingError, ImportError)):
             return call.result()
@@ -152,5 +153,5 @@ def _has_ended(future: Any) -> bool:
     import distributed
 
     with suppress(distributed.TimeoutError):
-        future.exception(timeout=0.5)
+        future.exception(timeout=_POLL_SECONDS)
     return bool(future.done())

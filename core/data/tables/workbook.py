@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import re
 import tempfile
-import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-from ...base.errors import Cancelled, KrigingError
+from ...base.errors import KrigingError
 from ...base.feedback import Feedback
+from ...base.threads import abandonable, checkpoint
 from .archive import DAMAGED, Workbook
 from .layout import Row
 from .names import find_column, listing
@@ -24,33 +23,21 @@ _FROM_1900_TO_1904 = timedelta(days=1462)
 
 def read_sheets(workbook: Workbook, wanted: str, feedback: Feedback) -> dict[str, list[Row]]:
     """The rows that are not empty, of the `wanted` sheet or else of each."""
-    stop = threading.Event()
-    # GDAL parses a sheet in one long call. On a thread of its own, that does not hold up a cancel.
-    pool = ThreadPoolExecutor(1, "kriging-workbook")
-    try:
-        future = pool.submit(_read, workbook, wanted, stop)
-        while not wait([future], timeout=0.1).done:
-            feedback.check()
-        return future.result()
-    finally:
-        stop.set()
-        pool.shutdown(wait=False)
+    return abandonable(feedback, _read, workbook, wanted)  # GDAL parses a sheet in one long call
 
 
-def _read(workbook: Workbook, wanted: str, stop: threading.Event) -> dict[str, list[Row]]:
+def _read(workbook: Workbook, wanted: str) -> dict[str, list[Row]]:
     with _opened(workbook.content, workbook.driver) as book:
         layers = [book.GetLayer(index) for index in range(book.GetLayerCount())]
         names = [_text(layer.GetName()) for layer in layers]
         chosen = [_sheet_index(names, wanted)] if wanted else range(len(names))
-        return {names[index]: list(_rows(layers[index], workbook, stop)) for index in chosen}
+        return {names[index]: list(_rows(layers[index], workbook)) for index in chosen}
 
 
 @contextmanager
 def _opened(content: bytes, driver: str) -> Iterator[Any]:
     """GDAL reports some faults and carries on with half a sheet, so any report counts."""
-    from osgeo import gdal, ogr  # here, so that text files need no GDAL
-
-    from ...base.gdal_errors import gdal_errors
+    from ...base.gdal_errors import gdal, gdal_errors, ogr  # here, so that text files need no GDAL
 
     if ogr.GetDriverByName(driver) is None:
         raise KrigingError(f"This GDAL reads no {driver} files. Save the table as CSV.")
@@ -81,14 +68,13 @@ def _sheet_index(names: list[str], wanted: str) -> int:
     return numbers.index(wanted) if index is None else index
 
 
-def _rows(layer: Any, workbook: Workbook, stop: threading.Event) -> Iterator[Row]:
+def _rows(layer: Any, workbook: Workbook) -> Iterator[Row]:
     from osgeo import ogr
 
     definition = layer.GetLayerDefn()
     real = [definition.GetFieldDefn(i).GetType() == ogr.OFTReal for i in range(definition.GetFieldCount())]
     for feature in layer:
-        if stop.is_set():
-            raise Cancelled
+        checkpoint()
         # As text, GDAL rounds a real to 15 digits.
         cells = [_text(feature.GetFieldAsString(column)).strip() for column in range(len(real))]
         if any(real):

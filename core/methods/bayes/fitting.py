@@ -11,7 +11,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import require_memory
-from .background import cancellable
+from ...base.threads import abandonable
 from .chain import Density
 from .defaults import cast, residual_variances, with_defaults
 from .dic import Criterion, conditional_criterion, marginal_criterion
@@ -76,9 +76,7 @@ def fit_posterior(
     kept = sampling.chains * max(sampling.draws or cap, sampling.burn_in or 0)
     require_memory(50 * kept * (terms + 2 * space.size), "Keeping the draws", "Lower DRAWS or BURN_IN.")
     if use_data:
-        likelihood = cancellable(
-            lambda: MarginalLikelihood.of(observations, specification, priors.beta), feedback
-        )
+        likelihood = abandonable(feedback, MarginalLikelihood.of, observations, specification, priors.beta)
     else:
         likelihood = MarginalLikelihood(observations, priors.beta, None)
     matrix, shift = observations.unscaling()

@@ -13,9 +13,8 @@ import numpy as np
 from ...base.feedback import Caveat, Concern, Feedback
 from ...base.limits import require_memory
 from ...base.native import product
-from ...base.threads import checkpoint, ordered_map, slices
+from ...base.threads import abandonable, checkpoint, ordered_map, slices
 from ...estimates.predictor import Targets
-from .background import cancellable
 from .cokriging import Cokriging, Conditioned, GlobalCokriging, LocalCokriging, NoCokriging
 from .likelihood import is_exact
 from .mixture import Mixture
@@ -83,7 +82,7 @@ def make_predictor(posterior: Posterior, feedback: Feedback) -> BayesPredictor:
             f"Prediction from {size:,} observations",
             "Close other programs, or fit fewer responses together.",
         )
-    likelihood = cancellable(posterior.likelihood, feedback)
+    likelihood = abandonable(feedback, posterior.likelihood)
 
     def condition(parameters: Parameters) -> Conditioned:
         factor, regression = likelihood.solve(parameters)
@@ -92,7 +91,8 @@ def make_predictor(posterior: Posterior, feedback: Feedback) -> BayesPredictor:
             parameters, beta, regression.fit.spread(), cokriging.prepare(parameters, factor, beta)
         )
 
-    chosen, draws = cancellable(lambda: posterior.representatives(count), feedback), []
+    chosen = abandonable(feedback, posterior.representatives, count)
+    draws = []
     for draw in ordered_map(condition, chosen, feedback):
         draws.append(draw)
         feedback.progress(len(draws) / len(chosen))

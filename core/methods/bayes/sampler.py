@@ -13,8 +13,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import MAX_BAYES_CHAINS, MAX_BAYES_DRAWS
-from ...base.threads import ordered_map, slices
-from .background import cancellable
+from ...base.threads import abandonable, ordered_map, slices
 from .chain import Chain, Density
 from .diagnostics import effective_size, split_rhat
 from .modes import dispersed_start, first_proposal
@@ -111,7 +110,7 @@ class Sampler:
             worth = float(np.mean([effective_size(points[:, -5000:, axis]) for axis in range(self._size)]))
             return self._proposal.refitted(points.reshape(-1, self._size), worth)
 
-        self._proposal = cancellable(refit, self._feedback)
+        self._proposal = abandonable(self._feedback, refit)
 
     def _walk(self, count: int, *, adapt: bool = False) -> tuple[Array, Array]:
         parts = []

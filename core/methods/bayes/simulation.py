@@ -11,9 +11,8 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import MAX_BAYES_OBSERVATIONS, MAX_JOINT_VALUES, require_memory
-from ...base.threads import ordered_map
+from ...base.threads import abandonable, ordered_map
 from ...estimates.predictor import Targets
-from .background import cancellable
 from .covariance import Exact, Factoriser, require_factor
 from .independent import Independent
 from .likelihood import MOST_EXACT
@@ -59,7 +58,7 @@ def _simulate(
     observations, pooled = posterior.observations, posterior.pooled
     size, columns = observations.responses, observations.columns
     factoriser = _factoriser(posterior, targets.coords, feedback)
-    likelihood = cancellable(posterior.likelihood, feedback)
+    likelihood = abandonable(feedback, posterior.likelihood)
     design = observations.design(targets).reshape(len(targets) * size, -1)
     groups = min(count, max(_MOST_PARAMETER_DRAWS, count * len(design) // 1_000_000))
 
@@ -95,4 +94,4 @@ def _factoriser(posterior: Posterior, coords: Array, feedback: Feedback) -> Fact
         8 * coords.size * stacking.responses * neighbours**2, "Drawing jointly", "Use fewer TARGETS."
     )
     feedback.info(f"The joint draws are sequential: each value is conditioned on {neighbours} near ones.")
-    return cancellable(lambda: NearestNeighbours(stacking, neighbours, len(known)), feedback)
+    return abandonable(feedback, NearestNeighbours, stacking, neighbours, len(known))
