@@ -9,6 +9,8 @@ from ..core.version import VERSION
 from .algorithm import Algorithm, icon_path
 from .catalog import SPECS
 
+_RASTER_EXTENSIONS = ("tif", "tiff")
+
 
 class Provider(QgsProcessingProvider):
     def id(self) -> str:
@@ -27,7 +29,11 @@ class Provider(QgsProcessingProvider):
         return icon_path("kriging")
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
+        return list(_RASTER_EXTENSIONS)
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks this, and ignores the method above."""
+        return [("GTiff", extension) for extension in _RASTER_EXTENSIONS]
 
     def loadAlgorithms(self) -> None:
         for spec in SPECS:
