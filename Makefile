@@ -1,39 +1,53 @@
 BUILD ?= .build
-export BUILD
-BIN := $(BUILD)/venv/bin
+# Where QGIS comes from: "debian" or "conda".
+QGIS_FROM ?= $(if $(shell command -v apt-get),debian,conda)
+export BUILD QGIS_FROM
 export PYTHONPATH := $(abspath $(BUILD))/plugins
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup demo test lint test-installs test-trixie bench package reference
+ifeq ($(QGIS_FROM),debian)
+RUN := env PATH="$(abspath $(BUILD))/venv/bin:$$PATH"
+else
+RUN := scripts/conda.sh qgis
+endif
+PYTEST := pytest -q -c tests/pytest.ini
+
+.PHONY: setup demo test lint scan test-conda test-oldest test-installs bench package reference
 
 setup:
 	@scripts/setup.sh
 
 demo: setup
-	@scripts/demo.sh
+	@$(RUN) scripts/demo.sh
 
 test: setup
-	$(BIN)/pytest -q -c tests/pytest.ini tests
+	$(RUN) $(PYTEST) tests
 
 lint: setup
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	MYPYPATH=$(BUILD)/plugins PYTHONPATH= $(BIN)/mypy -p kriging_toolbox
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	MYPYPATH=$(BUILD)/plugins PYTHONPATH= $(RUN) mypy -p kriging_toolbox
+
+scan: setup
+	$(RUN) scripts/scan.sh
+
+test-conda:
+	scripts/conda.sh qgis $(PYTEST) tests
+
+test-oldest:
+	scripts/conda.sh oldest $(PYTEST) tests/core
 
 test-installs: setup
-	PYTHONPATH= scripts/check_installs.sh
-
-test-trixie:
-	PYTHONPATH= scripts/trixie.sh
+	PYTHONPATH= $(RUN) scripts/check_installs.sh
 
 bench:
 	@scripts/setup.sh r-cran-gstat r-cran-sp
-	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
-	set -e; for name in speed frk bayes accuracy national; do $(BIN)/python benchmarks/$$name.py $(ARGS); done
+	$(RUN) pip install --quiet -r benchmarks/requirements.txt
+	set -e; for name in speed frk bayes accuracy national; do $(RUN) python benchmarks/$$name.py $(ARGS); done
 
 package:
 	python3 scripts/package.py $(ARGS)
 
 reference: setup
-	$(BIN)/python scripts/reference.py
-	$(BIN)/python scripts/translations.py
+	$(RUN) python scripts/reference.py
+	$(RUN) python scripts/translations.py

@@ -3,7 +3,6 @@
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 export KRIGING_DATA=${KRIGING_DATA:-$checkout/../shared/data}
-unset PYTHONPATH
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -27,7 +26,7 @@ check_plugin() {
         INPUT="$plugin/resources/data/meuse.csv" CRS=EPSG:28992 OUTPUT="$out/meuse.gpkg"
     quietly "$plugin/scripts/qgis_process.sh" run kriging:krige -- INPUT="$out/meuse.gpkg" FIELD=zinc \
         PIXEL_SIZE=50 OUTPUT="$out/zinc.tif" OUTPUT_REPORT="$out/zinc.html"
-    /usr/bin/python3 - "$out/zinc.tif" <<'PYTHON'
+    "$(dirname "$(command -v qgis_process)")/python3" - "$out/zinc.tif" <<'PYTHON'
 import sys
 from osgeo import gdal
 
@@ -72,20 +71,22 @@ check_plugin zip
 git clone -q source clone/kriging_toolbox
 check_plugin clone
 
+unset PYTHONPATH
 python3 -m venv venv
 check_library "a git URL" "git+file://$work/source"
 quietly venv/bin/pip uninstall --yes kriging-toolbox
 check_library "the checkout" ./source
 quietly venv/bin/pip uninstall --yes kriging-toolbox
 quietly venv/bin/pip wheel --no-deps --wheel-dir wheels "git+file://$work/source"
-check_library "a wheel" "$(echo wheels/*.whl)[charts]"
+check_library "a wheel" "$(echo wheels/*.whl)[maps,charts]"
 
 # The tests take the folder above them for the package: here it holds the installed core and no more.
-quietly venv/bin/pip install -r <(grep -E '^(pytest|hypothesis)>' source/requirements-dev.txt)
+quietly venv/bin/pip install -r <(grep -E '^(pytest|hypothesis)>' source/requirements-dev.txt) PyQt6
 mkdir installed
 touch installed/__init__.py
 cp -r source/tests source/resources installed/
 ln -s "$work"/venv/lib/python*/site-packages/kriging_toolbox/core installed/core
-venv/bin/pip list --format=freeze 2>/dev/null | grep -E '^(numpy|scipy|pyproj|matplotlib)=='
-cd installed
-../venv/bin/pytest -q -c tests/pytest.ini -p without_gdal tests/core
+venv/bin/pip list --format=freeze 2>/dev/null | grep -iE '^(numpy|scipy|pyproj|shapely|rasterio|pyqt6)=='
+# 'make test-conda' has the rest of the core on the newest numpy and scipy. Only this stack has rasterio.
+venv/bin/pytest -q -c installed/tests/pytest.ini installed/tests/core/{maps,test_library.py}
+QT_QPA_PLATFORM=offscreen venv/bin/pytest -q -c source/tests/pytest.ini source/tests/qt6

@@ -1,8 +1,17 @@
 #!/usr/bin/env bash
-# Installs what is missing on Debian or Ubuntu. Usage: setup.sh [EXTRA_DEBIAN_PACKAGE ...]
+# Installs what is missing from apt, or from conda-forge with QGIS_FROM=conda.
+# Usage: setup.sh [EXTRA_DEBIAN_PACKAGE ...]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 build=${BUILD:-.build}
+
+# The checkout may have any name, but the package must be called kriging_toolbox.
+mkdir -p "$build/plugins"
+ln -sfn "$PWD" "$build/plugins/kriging_toolbox"
+
+if [ "${QGIS_FROM:-debian}" = conda ]; then
+    exec scripts/conda.sh qgis true
+fi
 
 missing=()
 for package in qgis python3-qgis qgis-providers libopenblas0-pthread python3-venv python3-gdal \
@@ -25,7 +34,3 @@ fi
 # Debian's pyproj looks for its database under Python's prefix.
 mkdir -p "$build/venv/share"
 ln -sfn /usr/share/proj "$build/venv/share/proj"
-
-# The checkout may have any name, but the package must be called kriging_toolbox.
-mkdir -p "$build/plugins"
-ln -sfn "$PWD" "$build/plugins/kriging_toolbox"

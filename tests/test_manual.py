@@ -13,8 +13,9 @@ from toolbox import cells, column
 
 DOCS = ROOT / "docs"
 _PREAMBLE = """
-PATH=/usr/bin:$PATH
-program=$(command -v qgis_process.bin || command -v qgis_process)
+program=$(command -v qgis_process)
+[ ! -x "$program.bin" ] || program=$program.bin
+PATH=$(cd -P "$(dirname "$program")" && pwd):$PATH
 qgis_process() { "$program" "$@"; }
 qgis_process plugins enable kriging_toolbox
 """

@@ -1,8 +1,6 @@
 """The zip follows the plugin repository's rules."""
 
-import ast
 import configparser
-import re
 import subprocess
 import sys
 import zipfile
@@ -70,29 +68,3 @@ def test_contacts_come_from_the_arguments(tmp_path):
     before = path.read_bytes()
     assert "not a complete address" in package(path, "--tracker", "issues").stderr
     assert path.read_bytes() == before
-
-
-def rejected(source):
-    """What the plugin repository's scan objects to."""
-    for node in ast.walk(ast.parse(source)):
-        code = (
-            ast.unparse(node) if isinstance(node, (ast.Call, ast.Import, ast.ImportFrom, ast.Assert)) else ""
-        )
-        if re.match(
-            r"assert |(eval|exec|os\.system|os\.popen)\(|.*allow_pickle=True"
-            r"|(import|from) (pickle|marshal|shelve|subprocess)\b",
-            code,
-        ):
-            yield code
-
-
-@pytest.mark.parametrize(
-    "code", ["assert a", "eval(a)", "import subprocess", "np.load(a, allow_pickle=True)"]
-)
-def test_the_scan_finds_what_it_should(code):
-    assert list(rejected(code)) == [code]
-
-
-def test_the_source_passes_the_scan(archive):
-    sources = [name for name in archive.namelist() if name.endswith(".py")]
-    assert [(name, code) for name in sources for code in rejected(archive.read(name))] == []

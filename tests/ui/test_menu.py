@@ -57,7 +57,9 @@ def entries(desktop, title):
 
 def test_the_start_is_light_and_a_missing_library_is_named(tmp_path):
     (tmp_path / "kriging_toolbox").symlink_to(ROOT)
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    # conda's QGIS finds its bindings through PYTHONPATH.
+    folders = [str(tmp_path), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, folders))}
     done = subprocess.run([sys.executable, "-c", START], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     heavy, message, provider = done.stdout.splitlines()

@@ -1,12 +1,11 @@
 """What a user meets in the toolbox: the search, the dialogs, the loaded layers and batches."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from datasets import scatter
 from qgis.core import (
     QgsApplication,
+    QgsLayerTreeModel,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterDefinition,
@@ -14,7 +13,14 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
-from qgis.gui import QgsGui, QgsProcessingGui, QgsProcessingToolboxModel, QgsProcessingToolboxProxyModel
+from qgis.gui import (
+    QgsGui,
+    QgsLayerTreeView,
+    QgsProcessingGui,
+    QgsProcessingToolboxModel,
+    QgsProcessingToolboxProxyModel,
+)
+from qgis.PyQt import sip
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractSpinBox, QLineEdit
 from toolbox import Log, cells
@@ -31,12 +37,15 @@ def algorithm(name):
 
 @pytest.fixture
 def project(plugin, qgis_iface, monkeypatch):
-    # QGIS 3.40 asks the layer tree where to put results, and pytest-qgis's stand-in has none.
-    tree = SimpleNamespace(currentNode=lambda: None, setUpdatesEnabled=lambda on: None)
+    # pytest-qgis has no layer tree to put results in, and QGIS 3.44 hands that to C++.
+    tree = QgsLayerTreeView()
+    model = QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), tree)
+    tree.setModel(model)
     monkeypatch.setattr(qgis_iface, "layerTreeView", lambda: tree, raising=False)
     yield QgsProject.instance()
     QgsApplication.processEvents()
     QgsProject.instance().clear()
+    sip.delete(tree)
 
 
 @pytest.fixture
@@ -220,3 +229,9 @@ def test_a_batch_runs_each_row_and_skips_empty_outputs(samples, project, toolbox
             QTest.qWait(10)
     np.testing.assert_allclose(cells(paths[1]), 100 + cells(paths[0]), atol=1e-3)
     assert len(list(toolbox.folder.glob("*.tif"))) == 2
+
+
+def test_rasters_are_offered_as_geotiff_only_however_qgis_asks(plugin):
+    provider = QgsApplication.processingRegistry().providerById("kriging")
+    assert provider.supportedOutputRasterLayerExtensions() == ["tif", "tiff"]
+    assert provider.supportedOutputRasterLayerFormatAndExtensions() == [("GTiff", "tif"), ("GTiff", "tiff")]
