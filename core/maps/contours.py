@@ -24,7 +24,8 @@ from .polygons import only_polygons
 from .rasters import RasterBand
 
 _FAILURE = "The contours could not be traced"
-_SPAN, _NODATA = 1000.0, -9999.0
+_SPAN = 1000.0  # the scaled copy runs from 0 to this
+_NODATA = -9999.0
 
 
 def round_levels(low: float, high: float, interval: float | None) -> list[float]:
@@ -57,11 +58,14 @@ def parse_levels(text: str, feedback: Feedback) -> list[float]:
 
 
 def value_range(band: RasterBand, feedback: Feedback) -> tuple[float, float]:
-    low, high = math.inf, -math.inf
+    """The least and the greatest value of a band."""
+    low = math.inf
+    high = -math.inf
     for strip in band.strips():
         feedback.progress(strip.row / band.rows)
         cells = band.read(strip)
-        low, high = np.fmin.reduce(cells, None, initial=low), np.fmax.reduce(cells, None, initial=high)
+        low = np.fmin.reduce(cells, None, initial=low)
+        high = np.fmax.reduce(cells, None, initial=high)
     if low > high:
         raise KrigingError(
             "The raster has no cell with a value, so there is nothing to contour. Check its band."
@@ -73,7 +77,9 @@ class Tracer:
     """Works on a scaled copy with one nodata value, since GDAL takes values 1e-6 apart for equal."""
 
     def __init__(self, band: RasterBand, low: float, high: float, folder: Path, feedback: Feedback) -> None:
-        self._low, self._high, self._folder = low, high, folder
+        self._low = low
+        self._high = high
+        self._folder = folder
         with gdal_errors(_FAILURE):
             self._copy = gdal.GetDriverByName("GTiff").Create(
                 str(folder / "scaled.tif"),
@@ -104,6 +110,7 @@ class Tracer:
         return [max(below, default=self._low), *inner, min(above, default=self._high)]
 
     def lines(self, levels: Sequence[float], feedback: Feedback) -> Iterator[tuple[bytes, float]]:
+        """Each line as WKB, with its level."""
         levels = self.inner(levels)
         scaled = self._scaled(np.array(levels))
         for geometry, level in self._trace(scaled, False, feedback) if levels else ():
@@ -111,17 +118,16 @@ class Tracer:
                 yield geometry.ExportToWkb(), levels[int(np.abs(scaled - level).argmin())]
 
     def bands(self, levels: Sequence[float], feedback: Feedback) -> Iterator[tuple[bytes, float, float]]:
+        """Each band as WKB, with its lower and upper limit."""
         edges = self.edges(levels)
-        inner = self._scaled(np.array(edges[1:-1]))
         # GDAL's versions differ on what lies beyond the outermost levels, so nothing does.
-        for geometry, top in self._trace([-1.0, *inner, _SPAN + 1], True, feedback):
+        tops = np.append(self._scaled(np.array(edges[1:-1])), _SPAN + 1)
+        for geometry, top in self._trace([-1.0, *tops], True, feedback):
             with gdal_errors(_FAILURE):
                 valid = geometry if geometry.IsValid() else geometry.MakeValid()
                 polygons = only_polygons(wkb.loads(bytes(valid.ExportToWkb())))
             if not polygons.is_empty:
-                index = int(
-                    np.abs(np.append(inner, _SPAN + 1) - (top if top < _SPAN else _SPAN + 1)).argmin()
-                )
+                index = int(np.abs(tops - top).argmin()) if top < _SPAN else len(tops) - 1
                 yield polygons.wkb, edges[index], edges[index + 1]
 
     def _scaled(self, values: Any) -> Any:
