@@ -10,8 +10,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.base.errors import Cancelled, KrigingError
 from .catalog.parameters import Spec, tr
-from .host.checks import explain_refusal
+from .host.checks import explain_missing_points, explain_refusal
 from .host.libraries import IMPORTING, missing_library_message
+from .host.log import with_labels
+from .host.manual import page_address
+from .host.next_step import offer_next_step, suggested_values
 from .host.thread_state import keep_thread_state
 
 GROUPS = {
@@ -31,7 +34,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self, spec: Spec) -> None:
         super().__init__()
         self._spec = spec
-        self._written: list[str] = []
+        self._written: dict[Any, Any] = {}  # the views of each output, by its address
+        self._next_step: tuple[str, dict[str, Any]] | None = None
 
     def createInstance(self) -> Algorithm:
         return Algorithm(self._spec)
@@ -57,6 +61,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortDescription(self) -> str:
         return self.shortHelpString().split(". ")[0].rstrip(".") + "."
 
+    def helpUrl(self) -> str:
+        return page_address(self._spec.name)
+
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
@@ -69,11 +76,15 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(definition)
             else:
                 self.addParameter(definition)
+        for name, value in suggested_values(self.name()).items():
+            self.parameterDefinition(name).setGuiDefaultValueOverride(value)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         for definition in self.parameterDefinitions():
             if message := explain_refusal(definition, parameters.get(definition.name()), context):
-                return False, message
+                return False, with_labels(message, self)
+        if message := explain_missing_points(self.parameterDefinition("INPUT"), parameters, context):
+            return False, message
         # QGIS 3.22 takes a choice that is left out for a wrong one.
         defaults = {each.name(): each.defaultValue() for each in self.parameterDefinitions()}
         given = {name: value for name, value in parameters.items() if value is not None}
@@ -83,12 +94,13 @@ class Algorithm(QgsProcessingAlgorithm):
         keep_thread_state()
         try:
             with IMPORTING:
-                from .host.job import run_job
+                from .host.running import run_job
 
                 # QGIS sees this import, unlike importlib's, and so unloads the module at an upgrade.
                 module = __import__(f"{__package__}.runs.{self._spec.name}", fromlist=["run"])
             job = run_job(module.run, self, parameters, context, feedback)
-            self._written = [address.path for address in job.addresses.values()]
+            self._written = {address: job.views.get(name, ()) for name, address in job.addresses.items()}
+            self._next_step = job.next_step
             return job.results
         except KrigingError as error:
             message = str(error)
@@ -102,10 +114,12 @@ class Algorithm(QgsProcessingAlgorithm):
             message = (
                 f"A file could not be read or written: {error}. Check the path and the disk's free space."
             )
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(with_labels(message, self))
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         from .host.loading import refresh_layers
 
         refresh_layers(context.project(), self._written)
+        if self._next_step is not None:
+            offer_next_step(*self._next_step)
         return {}

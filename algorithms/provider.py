@@ -8,8 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.version import VERSION
 from .algorithm import Algorithm, icon_path
 from .catalog import SPECS
-
-_RASTER_EXTENSIONS = ("tif", "tiff")
+from .host.compat import RASTER_FORMATS
 
 
 class Provider(QgsProcessingProvider):
@@ -29,11 +28,11 @@ class Provider(QgsProcessingProvider):
         return icon_path("kriging")
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return list(_RASTER_EXTENSIONS)
+        return list(RASTER_FORMATS)
 
     def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
         """QGIS 4 asks this, and ignores the method above."""
-        return [("GTiff", extension) for extension in _RASTER_EXTENSIONS]
+        return [(driver, extension) for extension, driver in RASTER_FORMATS.items()]
 
     def loadAlgorithms(self) -> None:
         for spec in SPECS:

@@ -162,7 +162,7 @@ def time_reading(path):
     harness.load_plugin()
     from qgis.core import QgsApplication, QgsProcessingContext
 
-    from kriging_toolbox.algorithms.host.job import run_job
+    from kriging_toolbox.algorithms.host.running import run_job
     from kriging_toolbox.algorithms.inputs.points import read_points
 
     def read(job):
@@ -170,8 +170,8 @@ def time_reading(path):
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("kriging:crossvalidate")
     start = time.perf_counter()
-    results = run_job(read, algorithm, {"INPUT": path, "FIELD": "z"}, QgsProcessingContext(), None)
-    harness.report(time.perf_counter() - start, results)
+    job = run_job(read, algorithm, {"INPUT": path, "FIELD": "z"}, QgsProcessingContext(), None)
+    harness.report(time.perf_counter() - start, job.results)
 
 
 def time_loading():

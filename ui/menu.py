@@ -5,15 +5,16 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, Callable
 
-from qgis.core import QgsVectorLayer
+from qgis.core import Qgis, QgsApplication, QgsVectorLayer
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QMenu, QPushButton
 
 from ..algorithms.algorithm import icon_path
 from ..algorithms.catalog.parameters import tr
+from ..algorithms.host import next_step
 from ..algorithms.host.libraries import IMPORTING, missing_library_message
 from .examples import example_model, load_samples
-from .windows import show_algorithm, show_model
+from .windows import show_algorithm, show_manual, show_model
 
 _NAME = "Kriging Toolbox"
 
@@ -39,10 +40,13 @@ class Menu:
             ("bayesian", tr("Bayesian fit and prediction")),
         ):
             self._add(models, title, partial(self._open_model, name))
+        self._add(menu, tr("Tutorial"), partial(show_manual, "tutorial"))
         iface.pluginMenu().addMenu(menu)
         iface.addToolBarIcon(self._editor_action)
+        next_step.listeners.append(self._offer)
 
     def remove(self) -> None:
+        next_step.listeners.remove(self._offer)
         self._iface.removeToolBarIcon(self._editor_action)
         self._iface.pluginMenu().removeAction(self.menu.menuAction())
         self.menu.deleteLater()
@@ -76,6 +80,14 @@ class Menu:
         self.editor.show()
         self.editor.raise_()
         self.editor.activateWindow()
+
+    def _offer(self, algorithm: str, values: dict[str, Any]) -> None:
+        title = QgsApplication.processingRegistry().algorithmById(algorithm).displayName()
+        message = self._iface.messageBar().createMessage(_NAME, tr("The fit is done. To map it:"))
+        button = QPushButton(f"{title}…")
+        button.clicked.connect(lambda: show_algorithm(algorithm, values))
+        message.layout().addWidget(button)
+        self._iface.messageBar().pushWidget(message, Qgis.MessageLevel.Success, 0)
 
     def _load_samples(self, name: str) -> None:
         self._iface.setActiveLayer(load_samples(name))

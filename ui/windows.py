@@ -5,6 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+
+from ..algorithms.host.manual import page_address
 
 _open: list[Any] = []  # without a reference, Python would destroy them
 
@@ -15,6 +19,11 @@ def show_algorithm(algorithm: str, parameters: dict[str, Any]) -> None:
     window = processing.createAlgorithmDialog(algorithm, parameters)
     _open[:] = [each for each in _open if not sip.isdeleted(each)] + [window]
     window.show()
+
+
+def show_manual(page: str) -> None:
+    """Opens a page of the manual in the browser."""
+    QDesktopServices.openUrl(QUrl(page_address(page)))
 
 
 def show_model(model: Any) -> None:

@@ -98,6 +98,7 @@ def _sampler() -> list[Definition]:
             minimum=0,
         ),
         groups.seed(),
+        *groups.captions(),
     ]
 
 

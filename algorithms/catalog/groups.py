@@ -6,6 +6,7 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterExtent,
     QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterRasterLayer,
 )
 
 from ...core.base import choices
@@ -18,7 +19,12 @@ _SMALL = 15  # decimals, for values such as concentrations, and for their varian
 
 
 def sample_layer() -> Definition:
-    return p.layer("INPUT", "Samples", "The points at which values were measured.")
+    return p.layer(
+        "INPUT",
+        "Samples",
+        "The points at which values were measured. A table is not listed until 'Import table as points' has "
+        "made points of it.",
+    )
 
 
 def samples(duplicates: tuple[str, ...] = choices.DUPLICATES) -> list[Definition]:
@@ -80,8 +86,9 @@ def model(shows_file: bool = True) -> list[Definition]:
         p.choice(
             "MODEL",
             "Variogram model",
-            "The family of the variogram; auto takes the one that the data support best.",
-            choices.MODELS,
+            "The family of the variogram; auto takes the one that the data support best, and file the "
+            "model in the variogram file.",
+            (*choices.MODELS, choices.FROM_FILE),
             advanced=False,
         ),
         p.file(
@@ -108,7 +115,7 @@ def model(shows_file: bool = True) -> list[Definition]:
         ),
         p.number(
             "RANGE",
-            "Range",
+            "Range (layer's unit; metres for degrees)",
             "The range parameter as in gstat, not the effective range. In the layer's unit, or in metres "
             "for longitude and latitude. Unset: fitted.",
             minimum=0,
@@ -122,7 +129,7 @@ def model(shows_file: bool = True) -> list[Definition]:
         ),
         p.number(
             "AZIMUTH",
-            "Anisotropy azimuth",
+            "Anisotropy azimuth (degrees)",
             "The direction of the longest range, in degrees clockwise from north.",
             minimum=-360,
             maximum=360,
@@ -183,7 +190,10 @@ def search() -> list[Definition]:
             minimum=0,
         ),
         p.number(
-            "RADIUS", "Search radius", "Samples farther away are ignored. Unit as the range.", minimum=0
+            "RADIUS",
+            "Search radius (layer's unit; metres for degrees)",
+            "Samples farther away are ignored. Unit as the range.",
+            minimum=0,
         ),
         p.number(
             "SECTORS",
@@ -231,11 +241,32 @@ def seed() -> Definition:
 def contour_interval(advanced: bool = True) -> Definition:
     return p.number(
         "CONTOUR_INTERVAL",
-        "Contour interval",
+        "Contour interval (unit of the values)",
         "The step between contours. Unset: a round number that gives about ten.",
         minimum=0,
         decimals=_SMALL,
         advanced=advanced,
+    )
+
+
+def unit() -> Definition:
+    return p.text(
+        "UNIT", "Unit of the values", "Such as mg/kg. Legends, raster bands and the report show it."
+    )
+
+
+def captions() -> list[Definition]:
+    return [unit(), p.text("TITLE", "Title", "Of the report, and of the group in which the layers load.")]
+
+
+def bands(main: bool = False) -> Definition:
+    return p.layer_output(
+        "OUTPUT_BANDS",
+        "Contour bands",
+        "Filled contours, with the fields lower, upper and area. The area is in the CRS's unit squared, or "
+        "in square metres for longitude and latitude.",
+        "polygon",
+        main=main,
     )
 
 
@@ -247,7 +278,7 @@ def map_options() -> list[Definition]:
         ),
         p.number(
             "PIXEL_SIZE",
-            "Pixel size",
+            "Pixel size (raster's unit: metres, feet or degrees)",
             "In the raster's unit. Unset: a round number that gives about 500 cells on the longer side.",
             minimum=0,
             advanced=False,
@@ -264,10 +295,15 @@ def map_options() -> list[Definition]:
             "The CRS of the rasters and contours. Unset: that of the samples.",
             True,
         ),
+        p.described(
+            QgsProcessingParameterRasterLayer("GRID", tr("Align with raster"), optional=True),
+            "A raster whose CRS and cells the outputs take exactly, in place of an extent and a pixel size.",
+            True,
+        ),
         p.choice("CLIP", "Clip", "Hull leaves out cells beyond the samples' convex hull.", choices.CLIPS),
         p.number(
             "BORDER",
-            "Border to crop",
+            "Border to crop (layer's unit; metres for degrees)",
             "A distance cropped inward from the mask, hull or extent. In the samples' unit, or in metres "
             "for longitude and latitude.",
             minimum=0,
@@ -276,7 +312,7 @@ def map_options() -> list[Definition]:
         contour_interval(),
         p.number(
             "THRESHOLD",
-            "Threshold",
+            "Threshold (unit of the values)",
             "The value whose exceedance is mapped, in the data's unit.",
             decimals=_SMALL,
         ),
@@ -285,6 +321,12 @@ def map_options() -> list[Definition]:
             "Quantiles",
             "Percents, such as 2.5, 50, 90. Each gives a band of the quantile raster, and a field of the "
             "predicted points: q2_5, q50, q90.",
+        ),
+        *captions(),
+        p.flag(
+            "CLOUD_OPTIMISED",
+            "Cloud-optimised GeoTIFFs",
+            "Lays the rasters out for reading over the web. A name that ends in .cog.tif does the same.",
         ),
         p.text(
             "SCHEDULER",
@@ -296,7 +338,12 @@ def map_options() -> list[Definition]:
 
 def map_outputs() -> list[Definition]:
     return [
-        p.raster_output("OUTPUT", "Prediction", "The predicted value.", main=True),
+        p.raster_output(
+            "OUTPUT",
+            "Prediction",
+            "The predicted value. Rasters can be .tif, .asc or Surfer's .grd.",
+            main=True,
+        ),
         p.raster_output("OUTPUT_STDDEV", "Standard deviation", "Uncertainty, in the data's unit.", main=True),
         p.raster_output("OUTPUT_VARIANCE", "Variance", "The variance of the prediction's error."),
         p.raster_output("OUTPUT_LOWER", "Lower 95% limit", "The 2.5% quantile."),
@@ -304,8 +351,12 @@ def map_outputs() -> list[Definition]:
         p.raster_output("OUTPUT_PROBABILITY", "Probability", "The probability of exceeding the threshold."),
         p.raster_output("OUTPUT_QUANTILES", "Quantile raster", "A named band for each of the quantiles."),
         p.layer_output(
-            "OUTPUT_CONTOURS", "Contours", "Lines of the prediction, with the field level.", "line"
+            "OUTPUT_CONTOURS",
+            "Contours",
+            "Lines of the prediction, with the field level; in a .dxf, as their elevation.",
+            "line",
         ),
+        bands(),
         p.layer_output(
             "OUTPUT_POINTS",
             "Predicted points",

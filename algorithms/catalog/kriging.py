@@ -41,7 +41,7 @@ def _variogram() -> list[Definition]:
         ),
         p.number(
             "CUTOFF",
-            "Cutoff",
+            "Cutoff (layer's unit; metres for degrees)",
             "The longest distance in the bins. Unset: a third of the samples' diagonal.",
             minimum=0,
             advanced=False,
@@ -76,6 +76,7 @@ def _variogram() -> list[Definition]:
             maximum=2,
         ),
         *groups.error(),
+        *groups.captions(),
         variogram_file("OUTPUT", main=True),
         p.layer_output("OUTPUT_TABLE", "Variogram bins", "The fields lag, pairs and gamma.", "table"),
         _chart(),
@@ -152,10 +153,15 @@ def _contours() -> list[Definition]:
         p.described(QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", True), "The band to contour."),
         groups.contour_interval(advanced=False),
         p.text("LEVELS", "Levels", "Levels in place of an interval, such as 10, 20.5, 50.", advanced=False),
-        p.layer_output("OUTPUT", "Contours", "Lines, with the field level.", "line", main=True),
+        groups.unit(),
         p.layer_output(
-            "OUTPUT_BANDS", "Contour bands", "Polygons, with lower and upper.", "polygon", main=True
+            "OUTPUT",
+            "Contours",
+            "Lines, with the field level; in a .dxf, as their elevation.",
+            "line",
+            main=True,
         ),
+        groups.bands(main=True),
     ]
 
 

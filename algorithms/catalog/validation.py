@@ -16,6 +16,7 @@ def _cross_validate() -> list[Definition]:
         *groups.error(),
         *groups.search(),
         *groups.folds(),
+        *groups.captions(),
         p.layer_output(
             "OUTPUT",
             "Validated samples",
@@ -30,6 +31,8 @@ def _cross_validate() -> list[Definition]:
         p.number_result("RMSSE", "Root mean squared standardised error"),
         p.number_result("COVERAGE95", "Share within the 95% limits"),
         p.number_result("CRPS", "Continuous ranked probability score"),
+        p.number_result("R2", "Share of the variance explained"),
+        p.number_result("SLOPE", "Slope of observed on predicted"),
     ]
 
 
@@ -38,6 +41,7 @@ def _compare() -> list[Definition]:
         *groups.samples(),
         groups.covariate_rasters(advanced=False),
         *groups.folds(),
+        *groups.captions(),
         p.layer_output("OUTPUT_TABLE", "Ranking", "A row for each method, best first.", "table", main=True),
         variogram_file("OUTPUT_VARIOGRAM"),
         groups.report(main=True),

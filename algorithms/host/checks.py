@@ -28,6 +28,20 @@ def explain_refusal(definition: Any, value: Any, context: Any) -> str:
     return ""
 
 
+def explain_missing_points(definition: Any, parameters: dict[str, Any], context: Any) -> str:
+    """A dialog lists no table without geometry, so a user who has loaded one finds the box empty."""
+    if definition is None or definition.type() != "source" or not is_unset(parameters.get(definition.name())):
+        return ""
+    layers = context.project().mapLayers().values() if context.project() else ()
+    tables = [f"'{layer.name()}'" for layer in layers if not layer.isSpatial()]
+    return (
+        f"'{definition.description()}' needs a point layer. "
+        + (f"A table without geometry, such as {tables[0]}, is not listed. " if tables else "")
+        + "To make points of a table, run 'Import table as points' (kriging:importtable), which is also in "
+        "the menu Plugins > Kriging Toolbox."
+    )
+
+
 def _broken_rule(definition: Any, value: Any) -> str:
     try:
         number = float(value)

@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
+    QgsColorRampShader,
     QgsCoordinateReferenceSystem,
     QgsField,
     QgsMapLayerProxyModel,
@@ -15,6 +16,13 @@ from qgis.core import (
 from qgis.PyQt import QtCore
 
 _VERSION = Qgis.QGIS_VERSION_INT
+
+RASTER_FORMATS = {
+    "tif": "GTiff",
+    "tiff": "GTiff",
+    "asc": "AAIGrid",
+    "grd": "GS7BG",
+}  # GDAL's driver by suffix
 
 
 def source_type(kind: str) -> Any:
@@ -59,3 +67,8 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
 def point_layer_filter() -> Any:
     """For a box that lists layers."""
     return (Qgis.LayerFilter if _VERSION >= 33400 else QgsMapLayerProxyModel.Filter).PointLayer
+
+
+def discrete_shading() -> Any:
+    """The kind of a colour ramp shader that gives each class one colour."""
+    return (Qgis.ShaderInterpolationMethod if _VERSION >= 33800 else QgsColorRampShader.Type).Discrete

@@ -14,6 +14,8 @@ from ...core.base.errors import KrigingError
 from ...core.base.gdal_errors import gdal_errors
 
 DATABASES = (".gpkg", ".sqlite", ".db")
+STYLE_TABLE = "layer_styles"
+STYLE_AUTHOR = "Kriging Toolbox"
 _WORKBOOKS = (".xlsx", ".ods")
 _DOCUMENTS = (".kml", ".gml")  # their one layer need not be named after the file
 _SHEET_NAME_LENGTH = 31
@@ -54,7 +56,16 @@ def foreign_contents(path: str, own_layer: str) -> list[str]:
     names = (own_layer, own_layer.split(".")[0])  # some versions of QGIS end the name at the first dot
     spellings = {_laundered(name[:length]) for name in names for length in (None, _SHEET_NAME_LENGTH)}
     own = [name for name in layers if _laundered(name) in spellings][:1]
+    if STYLE_TABLE in layers and not _has_styles_of_others(path):
+        own.append(STYLE_TABLE)
     return [name for name in (table_names(path) if suffix in DATABASES else layers) if name not in own]
+
+
+def _has_styles_of_others(path: str) -> bool:
+    with suppress(KrigingError, KeyError), gdal_errors("Its styles cannot be read"):
+        file = _open(path, gdal.OF_VECTOR)
+        return any(row["owner"] != STYLE_AUTHOR for row in file.GetLayerByName(STYLE_TABLE))
+    return True
 
 
 def _open(path: str, kinds: int) -> Any:

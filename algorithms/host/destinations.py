@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsDataSourceUri, QgsProcessing, QgsVectorFileWriter
 
 from ...core.base.errors import KrigingError
-from .compat import source_type
+from .compat import RASTER_FORMATS, source_type
 from .containers import DATABASES, foreign_contents, layer_names, table_names
 from .sources import Address
 
@@ -39,12 +39,16 @@ def file_name(definition: Any, given: str) -> str:
         )
     if not suffix or (is_layer and not QgsVectorFileWriter.driverForExtension(suffix)):
         return f"{given}.{definition.defaultFileExtension()}"
-    if definition.type() == "rasterDestination" and suffix not in (".tif", ".tiff"):
-        raise KrigingError(f"{name} is '{given}', but rasters are GeoTIFFs. End its name in .tif.")
+    if definition.type() == "rasterDestination" and suffix[1:] not in RASTER_FORMATS:
+        raise KrigingError(
+            f"{name} is '{given}', but rasters are GeoTIFFs, ASCII grids or Surfer grids. End its name in "
+            ".tif, .asc or .grd."
+        )
     if not is_layer:
         return given
     is_table = definition.dataType() == source_type("table")
-    if suffix in _UNFIT or (is_table and suffix in _NEED_GEOMETRY):
+    is_cad = suffix == ".dxf" and definition.dataType() == source_type("line")
+    if (suffix in _UNFIT and not is_cad) or (is_table and suffix in _NEED_GEOMETRY):
         raise KrigingError(
             f"{name} is '{given}', a format that cannot hold it. Use .gpkg or .csv, and export that."
         )

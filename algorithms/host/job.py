@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsApplication,
-    QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
 )
@@ -21,9 +19,9 @@ from ...core.base.number_lists import read_numbers
 from ...core.base.staging import Staging
 from .checks import explain_refusal, is_unset
 from .destinations import file_name, goes_to_file, require_replaceable, table_address
-from .libraries import IMPORTING
-from .loading import Style, apply_on_load
+from .raster_formats import other_driver
 from .sources import Address, addresses_behind, input_layers
+from .views import Style, View
 
 
 class Job:
@@ -39,6 +37,9 @@ class Job:
         self.staging = staging
         self.addresses: dict[str, Address] = {}  # of the outputs that are not in memory
         self.results: dict[str, Any] = {}
+        self.views: dict[str, Sequence[View]] = {}
+        self.conversions: dict[str, str] = {}  # the driver of each raster that does not stay a plain GeoTIFF
+        self.next_step: tuple[str, dict[str, Any]] | None = None  # an algorithm to offer, with its values
         self._files: dict[str, Path] = {}
         for definition in algorithm.parameterDefinitions():
             name = definition.name()
@@ -118,18 +119,17 @@ class Job:
         return name in self._files
 
     def output_file(self, name: str) -> Path:
-        """Where to write an output. It moves to the user's path when the whole run has succeeded."""
+        """Where to write an output, a raster as a GeoTIFF. It moves into place when the run has succeeded."""
         return self._files[name]
 
     def present(self, name: str, title: str, style: Style | None = None) -> None:
-        """Names and styles a written output, if QGIS is going to load it."""
-        destination = self.results.get(name)
-        if destination and self.context.willLoadLayerOnCompletion(destination):
-            details = self.context.layerToLoadOnCompletionDetails(destination)
-            if details.name in ("", self.algorithm.parameterDefinition(name).description()):
-                details.name = title
-            if style is not None:
-                apply_on_load(details, style)
+        """Names and styles a written output. The style is saved with its file."""
+        self.present_each(name, [View(title, style)])
+
+    def present_each(self, name: str, views: Sequence[View]) -> None:
+        """The same for an output that loads as several layers, such as one for each band."""
+        if name in self.results:
+            self.views[name] = views
 
     def set_results(self, **values: float | str | None) -> None:
         for name, value in values.items():
@@ -153,6 +153,11 @@ class Job:
         self._claim(name, Address(path))
         self._files[name] = self.staging.path(path)
         self.results[name] = path
+        if definition.type() == "rasterDestination":
+            is_named_so = path.lower().endswith((".cog.tif", ".cog.tiff"))
+            if driver := other_driver(path, is_named_so or self.flag("CLOUD_OPTIMISED")):
+                self.conversions[name] = driver
+                self._files[name] = self.staging.scratch("map.tif")
 
     def _claim(self, name: str, address: Address) -> None:
         for other, taken in self.addresses.items():
@@ -169,39 +174,3 @@ class Job:
             value = QgsProcessingOutputLayerDefinition(self.parameters[name])
             value.sink = QgsProperty.fromValue(path)
         self.parameters = {**self.parameters, name: value}
-
-
-def run_job(
-    run: Callable[[Job], None], algorithm: Any, parameters: dict[str, Any], context: Any, log: Any
-) -> Job:
-    """Runs an algorithm's function, and puts its files in place when it has succeeded."""
-    log = log or QgsProcessingFeedback()
-
-    def is_cancelled() -> bool:
-        # qgis_process learns of Ctrl-C through an event, and looks for one only when the progress moves.
-        if QgsApplication.platform() == "qgis_process":
-            QgsApplication.processEvents()
-        return log.isCanceled()
-
-    feedback = Feedback(
-        on_info=log.pushInfo,
-        on_warning=log.pushWarning,
-        on_progress=lambda fraction: log.setProgress(100 * fraction),
-        is_cancelled=is_cancelled,
-    )
-    with Staging() as staging:
-        job = Job(algorithm, parameters, context, feedback, staging)
-        _check_charts(job)
-        run(job)
-        feedback.progress(1)
-    return job
-
-
-def _check_charts(job: Job) -> None:
-    """matplotlib takes half a second to load, so only runs that draw load it, and before their slow work."""
-    if job.has("OUTPUT_CHART") or job.has("OUTPUT_REPORT"):
-        with IMPORTING:
-            from ...core.report.figure import chart_type
-
-        if job.has("OUTPUT_CHART"):
-            chart_type(job.results["OUTPUT_CHART"])

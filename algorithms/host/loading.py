@@ -1,84 +1,80 @@
-"""Styles and stacks outputs as QGIS loads them: on the main thread, after the algorithm."""
+"""Styles outputs as QGIS loads them, and renews those that it has loaded: on the main thread."""
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from qgis.core import (
-    QgsDataProvider,
-    QgsLayerTree,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsProcessingUtils,
-    QgsProject,
-)
+from qgis.core import QgsDataProvider, QgsProcessingLayerPostProcessorInterface, QgsProviderRegistry
 from qgis.PyQt.QtCore import QTimer
 
-from .sources import file_of, same_file
-
-Style = Callable[[Any], None]  # takes the loaded layer
+from .layer_group import LayerGroup
+from .sources import Address, file_of
+from .views import View, dress, untouched_view
 
 _waiting: set[_PostProcessor] = set()  # QGIS keeps no reference to the Python side of these
-_ranks: dict[str, int] = {}  # of the latest run's layers, by id
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style, rank: int | None) -> None:
+    def __init__(self, views: Sequence[View], group: LayerGroup, is_main: bool) -> None:
         super().__init__()
-        self._style, self._rank = style, rank
+        self._views = views
+        self._group = group
+        self._is_main = is_main
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._style(layer)
-        layer.triggerRepaint()
-        if self._rank is not None and context.project() is not None:
-            _ranks[layer.id()] = self._rank
-            tree, key = context.project().layerTreeRoot(), layer.id()
-            _stack(tree.findLayer(key), self._rank)
-            QTimer.singleShot(0, lambda: _unfold(QgsProject.instance().layerTreeRoot().findLayer(key)))
         _waiting.discard(self)
+        layers = [layer]
+        project = context.project()
+        if project is not None:
+            layers += _further_layers(project, layer, self._views[1:])
+        for number, (each, view) in enumerate(zip(layers, self._views)):
+            dress(each, view, number)
+        if project is None:
+            return
+        ids = [each.id() for each in layers]
+        group = self._group
+        is_main = self._is_main
+        if project.layerTreeRoot().findLayer(layer.id()) is not None:
+            group.take(project, ids, is_main)
+        else:  # from QGIS 3.32, layers enter the panel after all are styled
+            QTimer.singleShot(0, lambda: group.take(project, ids, is_main))
 
 
-def apply_on_load(details: Any, style: Style) -> None:
-    """Also stacks a run's layers, which QGIS loads in any order: vectors, the prediction, other rasters."""
-    is_vector = details.layerTypeHint == QgsProcessingUtils.LayerHint.Vector
-    rank = 2 * is_vector + (details.outputName == "OUTPUT")
-    sorts_itself = hasattr(details, "layerSortKey")  # from QGIS 3.32
-    if sorts_itself:
-        details.layerSortKey = rank
-    _ranks.clear()
-    processor = _PostProcessor(style, None if sorts_itself else rank)
+def _further_layers(project: Any, first: Any, views: Sequence[View]) -> list[Any]:
+    """One for each view. As QGIS does for the first, it takes those of an earlier run to the same file."""
+    same_source = [each for each in project.mapLayers().values() if each.source() == first.source()]
+    earlier = [each for each in same_source if each is not first and untouched_view(each) is not None]
+    layers = []
+    for view in views:
+        layers.append(earlier.pop(0) if earlier else project.addMapLayer(first.clone(), False))
+        layers[-1].setName(view.title)
+    return layers
+
+
+def apply_on_load(details: Any, views: Sequence[View], group: LayerGroup) -> None:
+    """Has QGIS show an output as these views, in the run's group."""
+    processor = _PostProcessor(views, group, details.outputName == "OUTPUT")
     _waiting.add(processor)
     details.setPostProcessor(processor)
 
 
-def refresh_layers(project: Any, paths: list[str]) -> None:
-    """Makes the project's layers read these files anew: QGIS holds on to the ones that were replaced."""
+def refresh_layers(project: Any, written: Mapping[Address, Sequence[View]]) -> None:
+    """Makes the project's layers read these outputs anew: QGIS holds on to files that were replaced."""
     for layer in project.mapLayers().values() if project is not None else ():
-        own = file_of(layer.providerType(), layer.source())
-        if any(same_file(own, path) for path in paths):
-            layer.reload()
-            layer.setDataSource(
-                layer.source(), layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions()
-            )
-            layer.triggerRepaint()
+        provider = layer.providerType()
+        table = QgsProviderRegistry.instance().decodeUri(provider, layer.source()).get("layerName")
+        own = Address(file_of(provider, layer.source()), table or "")
+        for address, views in written.items():
+            if own.path and own.overlaps(address):
+                _refresh(layer, views)
 
 
-def _stack(node: Any, rank: int) -> None:
-    if node is None:
-        return
-    group = node.parent()
-    peers = {
-        row: _ranks[each.layerId()]
-        for row, each in enumerate(group.children())
-        if QgsLayerTree.isLayer(each) and each.layerId() in _ranks
-    }
-    if list(peers.values()) != sorted(peers.values(), reverse=True):
-        row = min((row for row, other in peers.items() if other < rank), default=max(peers) + 1)
-        group.insertChildNode(row, node.clone())
-        group.removeChildNode(node)
-
-
-def _unfold(node: Any) -> None:
-    """The Layers panel folds a legend that is replaced, while the node still says that it is open."""
-    if node is not None:
-        node.setExpanded(False)
-        node.setExpanded(True)
+def _refresh(layer: Any, views: Sequence[View]) -> None:
+    number = untouched_view(layer)
+    layer.reload()
+    layer.setDataSource(layer.source(), layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
+    if number is not None and number < len(views):
+        layer.setName(views[number].title)
+        dress(layer, views[number], number)
+    layer.triggerRepaint()

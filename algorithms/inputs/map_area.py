@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from osgeo import ogr
@@ -22,17 +23,25 @@ from ...core.maps.grid import Box
 from ...core.maps.plan import MapOptions
 from ..host.compat import crs_text
 from ..host.job import Job
+from .given_grid import read_grid
 from .points import features, open_source
 from .shifts import linked_crs
 
 
 def read_map_options(job: Job, sample_crs: str) -> MapOptions:
+    """The Map parameters that settle which cells there are."""
+    if job.has("GRID"):
+        grid = read_grid(job, sample_crs)
+        return replace(_options(job, grid.crs, grid.box), grid=grid)
     crs = _raster_crs(job, sample_crs) if job.has("OUTPUT_CRS") else sample_crs
-    extent = _extent(job, crs) if job.has("EXTENT") else None
+    return _options(job, crs, _extent(job, crs) if job.has("EXTENT") else None)
+
+
+def _options(job: Job, crs: str, extent: Box | None) -> MapOptions:
     return MapOptions(
         crs,
         extent,
-        job.number("PIXEL_SIZE"),
+        None if job.has("GRID") else job.number("PIXEL_SIZE"),
         _mask(job, crs, extent) if job.has("MASK") else None,
         job.text("CLIP") == "hull",
         job.number("BORDER") or 0.0,

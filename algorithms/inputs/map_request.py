@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...core.base.errors import KrigingError
 from ...core.base.limits import MAX_QUANTILES
 from ...core.data.distances import diagonal
 from ...core.data.frame import Frame
+from ...core.estimates.layers import Layers
 from ...core.estimates.predictor import Targets
 from ...core.maps.cluster import require_cluster
 from ...core.maps.contours import round_levels
@@ -19,6 +20,7 @@ from ...core.maps.covariates import Covariates
 from ...core.maps.grid import Box
 from ...core.maps.plan import MapPlan, plan_map
 from ..host.job import Job
+from ..host.raster_formats import require_bands
 from .map_area import read_map_options
 from .points import Points, read_points
 
@@ -31,6 +33,10 @@ RASTERS = {
     "OUTPUT_PROBABILITY": "probability",
     "OUTPUT_QUANTILES": "quantiles",
 }
+_USED_BY = {
+    "THRESHOLD": ("OUTPUT_PROBABILITY", "OUTPUT_POINTS"),
+    "CONTOUR_INTERVAL": ("OUTPUT_CONTOURS", "OUTPUT_BANDS"),
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,17 @@ class MapRequest:
     plan: MapPlan | None
     points: Points | None
     targets: Targets | None
+    threshold: float | None = None
+    has_contours: bool = False  # lines or bands
+
+    @property
+    def needs_grid(self) -> bool:
+        """False where the plan serves only a report's preview."""
+        return bool(self.rasters) or self.has_contours
+
+    def layers(self, names: Sequence[str]) -> Layers:
+        """These layers of the estimate, at the request's threshold and percents."""
+        return Layers(tuple(names), np.nan if self.threshold is None else self.threshold, self.percents)
 
 
 def read_map_request(
@@ -50,7 +67,8 @@ def read_map_request(
     """`xy` (in the frame's CRS) and `observed` are the samples; `extras` maps outputs to extra layers."""
     observed = observed.reshape(len(observed), -1)
     rasters = {name: layer for name, layer in {**RASTERS, **extras}.items() if job.has(name)}
-    needs_grid = bool(rasters) or job.has("OUTPUT_CONTOURS")
+    has_contours = job.has("OUTPUT_CONTOURS") or job.has("OUTPUT_BANDS")
+    needs_grid = bool(rasters) or has_contours
     if job.has("OUTPUT_PROBABILITY") and not job.has("THRESHOLD"):
         raise KrigingError("OUTPUT_PROBABILITY is the chance of exceeding THRESHOLD, which is unset. Set it.")
     percents = _read_percents(job)
@@ -64,7 +82,11 @@ def read_map_request(
             "Give it as a raster "
             "in COVARIATES, or ask only for OUTPUT_POINTS at TARGETS."
         )
-    if job.has("OUTPUT_CONTOURS"):
+    for name, layer in rasters.items():
+        require_bands(
+            name, job.results[name], observed.shape[1] * (len(percents) if layer == "quantiles" else 1)
+        )
+    if has_contours:
         round_levels(np.nanmin(observed[:, 0]), np.nanmax(observed[:, 0]), job.number("CONTOUR_INTERVAL"))
     plan = points = targets = None
     if needs_grid or (job.has("OUTPUT_REPORT") and not covariates.fields and diagonal(xy) > 0):
@@ -77,7 +99,19 @@ def read_map_request(
         _check_targets(job, points, targets, frame, xy)
     if job.has("SCHEDULER"):
         require_cluster(job.text("SCHEDULER"), job.feedback)
-    return MapRequest(observed, rasters, tuple(extras.values()), percents, plan, points, targets)
+    _warn_of_unused(job, plan is not None)
+    layers = tuple(extras.values())
+    threshold = job.number("THRESHOLD")
+    return MapRequest(observed, rasters, layers, percents, plan, points, targets, threshold, has_contours)
+
+
+def _warn_of_unused(job: Job, has_plan: bool) -> None:
+    for name, outputs in _USED_BY.items():
+        is_in_report = name == "THRESHOLD" and has_plan and job.has("OUTPUT_REPORT")
+        if job.has(name) and not any(map(job.has, outputs)) and not is_in_report:
+            job.feedback.warn(
+                f"{name} is set, but {outputs[0]} is not, so it has no effect. Ask for that output."
+            )
 
 
 def _read_percents(job: Job) -> tuple[float, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ...core.base.choices import FROM_FILE
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
 from ...core.covariance.model import describe
@@ -40,10 +41,15 @@ class Study:
 def read_study(job: Job, feedback: Feedback) -> Study:
     order, transform = job.integer("TREND_ORDER") or 0, job.text("TRANSFORM")
     if not job.has("VARIOGRAM"):
+        if job.text("MODEL") == FROM_FILE:
+            raise KrigingError(
+                "MODEL is file, but VARIOGRAM is unset. Choose a variogram file, or another MODEL."
+            )
         return Study(read_samples(job, feedback), order, None)
     path = job.input_file("VARIOGRAM")
     saved = read_variogram(path)
-    if given := [name for name in _NUMBERS if job.has(name)] + ["MODEL"] * (job.text("MODEL") != "auto"):
+    is_family = job.text("MODEL") not in ("auto", FROM_FILE)
+    if given := [name for name in _NUMBERS if job.has(name)] + ["MODEL"] * is_family:
         raise KrigingError(
             f"VARIOGRAM holds a whole model, but {', '.join(given)} is set too. Unset one of them."
         )
@@ -76,6 +82,7 @@ def find_model(job: Job, study: Study, feedback: Feedback) -> ModelledSurvey:
             FITTED_PARTIAL_SILL=sum(each.partial_sill for each in structures),
             FITTED_RANGE=max((each.range for each in structures if each.range is not None), default=None),
         )
+    feedback.conclude("Model", describe(fit.model, unit))
     advise(survey, study.trend_order, fit, feedback)
     modelled = ModelledSurvey(survey, study.trend_order, fit, feedback.part(1, 1), binning)
     if survey.samples.covariate_names and modelled.coefficients is not None:

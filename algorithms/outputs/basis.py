@@ -17,7 +17,7 @@ from ...core.data.frame import Frame
 from ...core.methods.frk import layer
 from ...core.methods.frk.basis import Basis
 from ..host.job import Job
-from ..host.loading import Style
+from ..host.views import Style
 from .vectors import write_layer
 
 _COLOURS = ("#d9601a", "#22619e", "#2e9e5b", "#b2182b", "#7b52ab", "#8c613c", "#1b9aaa", "#566472")

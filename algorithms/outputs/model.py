@@ -13,7 +13,8 @@ def write_model_outputs(job: Job, modelled: ModelledSurvey, file_output: str) ->
         write_variogram(modelled.saved, job.output_file(file_output))
     if job.has("OUTPUT_CHART"):
         from ...core.report.figure import save_chart
-        from ...core.report.variogram import variogram_chart
+        from ...core.report.variogram_chart import near_bins, variogram_chart
 
-        chart = variogram_chart(modelled.empirical, modelled.fit, survey.label, survey.frame.unit_label)
+        near = near_bins(survey.samples, modelled.trend_order, modelled.fit, modelled.empirical, job.feedback)
+        chart = variogram_chart(modelled.empirical, modelled.fit, survey.label, survey.frame.unit_label, near)
         save_chart(chart, job.output_file("OUTPUT_CHART"))

@@ -20,4 +20,6 @@ def write_residuals(
     by_row = {field: layer.survey.by_row(values) for field, values in columns.items()}
     field = dict(zip(columns, write_points(job, name, layer.points, by_row)))["residual"]
     largest = float(np.nanmax(np.abs(columns["residual"])))
-    job.present(name, f"{layer.survey.name} {title}", styles.residual_points(field, largest))
+    job.present(
+        name, f"{layer.survey.name} {title}", styles.residual_points(field, largest, job.text("UNIT"))
+    )

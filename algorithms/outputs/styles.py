@@ -1,4 +1,4 @@
-"""How outputs look when QGIS loads them."""
+"""How outputs look in QGIS. A style reads no data: it is also saved with the file, from an empty layer."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from decimal import ROUND_UP, Context
 from typing import Any, Callable
 
 from qgis.core import (
-    QgsBasicNumericFormat,
-    QgsColorRampLegendNodeSettings,
+    QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
+    QgsExpression,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -19,6 +19,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSimpleLineSymbolLayer,
     QgsSingleBandPseudoColorRenderer,
@@ -29,100 +30,108 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..host.loading import Style
+from ...core.maps.legend import BLUE_TO_RED, VIRIDIS, Legend, range_labels, spread_colours, with_unit
+from ..host.compat import discrete_shading
+from ..host.views import Style
 
-# Spelled out, since a user may delete the ramps of QGIS's style library.
-VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
-MAGMA_REVERSED = ("#fcfdbf", "#fec287", "#fb8761", "#e55064", "#b5367a", "#812581", "#4f127b", "#1c1044")
-BLUE_TO_RED = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
+_SHORTEST_LABELLED_LINE = 15  # millimetres
 
 
 def colour_ramp(colours: Sequence[str]) -> QgsGradientColorRamp:
+    """With the colours at even steps."""
     stops = [QgsGradientStop(i / (len(colours) - 1), QColor(name)) for i, name in enumerate(colours)]
     return QgsGradientColorRamp(stops[0].color, stops[-1].color, False, stops[1:-1])
 
 
-def surface(colours: Sequence[str], low: float, high: float) -> Style:
-    high = high if high > low else low + (abs(low) or 1.0)
+def surface(legend: Legend, low: float, high: float, band: int = 1) -> Style:
+    """A raster's band in classes. `low` and `high` are its extremes, from which a user may classify anew."""
 
     def style(layer: Any) -> None:
-        function = QgsColorRampShader(low, high, colour_ramp(colours))
-        values = [low + (high - low) * i / (len(colours) - 1) for i in range(len(colours))]
+        ramp = colour_ramp(legend.colours * (1 if legend.breaks else 2))
+        function = QgsColorRampShader(low, high, ramp, discrete_shading())
+        classes = zip((*legend.breaks, float("inf")), legend.colours, legend.labels)
         function.setColorRampItemList(
-            [
-                QgsColorRampShader.ColorRampItem(v, QColor(name), f"{v:.4g}")
-                for v, name in zip(values, colours)
-            ]
+            [QgsColorRampShader.ColorRampItem(top, QColor(colour), label) for top, colour, label in classes]
         )
-        function.setLegendSettings(_short_legend())
         shader = QgsRasterShader(low, high)
         shader.setRasterShaderFunction(function)
-        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band)
         renderer.setClassificationMin(low)
         renderer.setClassificationMax(high)
+        renderer.setShader(shader)
         layer.setRenderer(renderer)
 
     return style
 
 
-def _short_legend() -> QgsColorRampLegendNodeSettings:
-    digits, settings = QgsBasicNumericFormat(), QgsColorRampLegendNodeSettings()
-    digits.setRoundingType(QgsBasicNumericFormat.RoundingType.SignificantFigures)
-    digits.setNumberDecimalPlaces(5)
-    settings.setNumericFormat(digits)
-    return settings
+def labelled_contours(response: str = "", label: str = "level") -> Style:
+    """Shows the lines of one `response`, where the layer has several. `label` is a field or an expression."""
+
+    def style(layer: Any) -> None:
+        # A pale casing keeps the line visible on the dark end of a ramp.
+        symbol = QgsLineSymbol.createSimple({"color": "255,255,255,90", "width": "0.45"})
+        symbol.appendSymbolLayer(QgsSimpleLineSymbolLayer(QColor("#20262c"), 0.15))
+        if response:
+            category = QgsRendererCategory(response, symbol, response)
+            layer.setRenderer(QgsCategorizedSymbolRenderer("response", [category]))
+        else:
+            layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+        layer.setLabeling(_labels_on_lines(label))
+        layer.setLabelsEnabled(True)
+
+    return style
 
 
-def labelled_contours(layer: Any) -> None:
-    # A pale casing keeps the line visible on the dark end of a ramp.
-    symbol = QgsLineSymbol.createSimple({"color": "255,255,255,110", "width": "0.6"})
-    symbol.appendSymbolLayer(QgsSimpleLineSymbolLayer(QColor("#20262c"), 0.2))
-    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
-    halo, text, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
+def _labels_on_lines(label: str) -> QgsVectorLayerSimpleLabeling:
+    halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.6)
+    text = QgsTextFormat()
     text.setSize(8)
     text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
     settings.setFormat(text)
-    settings.fieldName = "level"
+    settings.fieldName = label
+    settings.isExpression = not label.isidentifier()
     settings.placement = QgsPalLayerSettings.Placement.Line
     settings.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
-    layer.setLabelsEnabled(True)
+    settings.thinningSettings().setMinimumFeatureSize(_SHORTEST_LABELLED_LINE)
+    return QgsVectorLayerSimpleLabeling(settings)
 
 
 def _classes(
-    expression: str, edges: Sequence[float], colours: Sequence[str], symbol: Callable[[str], Any]
+    expression: str, edges: Sequence[float], ramp: Sequence[str], unit: str, symbol: Callable[[str], Any]
 ) -> Style:
     def style(layer: Any) -> None:
-        ramp, last = colour_ramp(colours), max(len(edges) - 2, 1)
+        colours = spread_colours(tuple(ramp), len(edges) - 1)
         ranges = [
-            QgsRendererRange(low, high, symbol(ramp.color(i / last).name()), f"{low:.6g} to {high:.6g}")
-            for i, (low, high) in enumerate(zip(edges, edges[1:]))
+            QgsRendererRange(low, high, symbol(colour), with_unit(label, unit))
+            for low, high, colour, label in zip(edges, edges[1:], colours, range_labels(edges))
         ]
         layer.setRenderer(QgsGraduatedSymbolRenderer(expression, ranges))
 
     return style
 
 
-def filled_bands(edges: Sequence[float]) -> Style:
-    return _classes(
-        '("lower" + "upper") / 2',
-        edges,
-        VIRIDIS,
-        lambda colour: QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"}),
-    )
+def filled_bands(edges: Sequence[float], unit: str = "", response: str = "") -> Style:
+    """Shows the bands of one `response`, where the layer has several."""
+    middle = '("lower" + "upper") / 2'
+    if response:
+        middle = f'if("response" = {QgsExpression.quotedString(response)}, {middle}, NULL)'
+
+    def symbol(colour: str) -> Any:
+        # An outline of the same colour closes the hairlines between neighbours.
+        return QgsFillSymbol.createSimple({"color": colour, "outline_color": colour, "outline_width": "0"})
+
+    return _classes(middle, edges, VIRIDIS, unit, symbol)
 
 
-def residual_points(field: str, largest: float) -> Style:
+def residual_points(field: str, largest: float, unit: str = "") -> Style:
     """Blue where the prediction is too high, red where it is too low."""
-    # Rounded up to two digits, for a legend that can be read.
-    limit = float(Context(2, ROUND_UP).create_decimal(largest)) or 1.0
-    return _classes(
-        field,
-        [share * limit for share in (-1, -0.4, -0.1, 0.1, 0.4, 1)],
-        BLUE_TO_RED,
-        lambda colour: QgsMarkerSymbol.createSimple(
-            {"color": colour, "outline_color": "#444", "size": "2.4"}
-        ),
-    )
+    limit = Context(1, ROUND_UP).create_decimal(largest or 1.0)  # one digit, for a legend that can be read
+    edges = [float(limit * percent / 100) for percent in (-100, -40, -10, 10, 40, 100)]
+    return _classes(field, edges, BLUE_TO_RED, unit, _dot)
+
+
+def _dot(colour: str) -> Any:
+    return QgsMarkerSymbol.createSimple({"color": colour, "outline_color": "#444", "size": "2.4"})

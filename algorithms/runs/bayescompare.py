@@ -15,6 +15,7 @@ def run(job: Job) -> None:
         observations, job.text("MODEL"), priors, sampling, feedback.part(0.01, 0.99)
     )
     feedback.info(f"Model {candidates[0].number} has the lowest DIC: {candidates[0].specification}.")
+    feedback.conclude("Best model", f"{candidates[0].number}, with {candidates[0].specification}")
     if job.has("OUTPUT_TABLE"):
         rows = [
             {

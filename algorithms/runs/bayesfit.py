@@ -7,6 +7,7 @@ from ...core.methods.bayes.file import write_posterior
 from ...core.methods.bayes.fitting import Summary, fit_posterior
 from ...core.methods.bayes.specification import Specification
 from ..host.job import Job
+from ..host.sources import input_layers
 from ..inputs.bayes import read_chain_settings, read_given_priors, read_observations
 from ..outputs.vectors import write_table
 
@@ -25,8 +26,13 @@ def run(job: Job) -> None:
         MIN_ESS=fit.min_ess,
         MAX_RHAT=fit.max_rhat,
     )
+    feedback.conclude("Model", str(specification))
+    feedback.conclude(
+        "Fit", f"the chains have {'' if fit.converged else 'not '}converged; DIC {fit.marginal.dic:.1f}"
+    )
     if job.has("OUTPUT"):
         write_posterior(fit.posterior, job.output_file("OUTPUT"))
+        _lead_on(job)
     if job.has("OUTPUT_TABLE"):
         write_table(job, "OUTPUT_TABLE", dict(zip(Summary._fields, zip(*fit.table))))
         job.present("OUTPUT_TABLE", f"{', '.join(observations.names)} posterior")
@@ -36,3 +42,13 @@ def run(job: Job) -> None:
         from ...core.report.bayes import fit_page
 
         fit_page(fit, feedback).write(job.output_file("OUTPUT_REPORT"))
+
+
+def _lead_on(job: Job) -> None:
+    values: dict[str, object] = {"POSTERIOR": job.results["OUTPUT"]}
+    for name in filter(job.has, ("COVARIATES", "CLASS_COVARIATES")):
+        layers = input_layers(job.algorithm.parameterDefinition(name), job.parameters, job.context)
+        values[name] = [layer.source() for layer in layers]
+    values.update({name: job.text(name) for name in ("NO_DATA", "UNIT", "TITLE") if job.has(name)})
+    job.next_step = "bayespredict", values
+    job.feedback.conclude("Next", "open 'Bayesian prediction', which now has this posterior filled in")

@@ -23,6 +23,8 @@ def run(job: Job) -> None:
     entries = compare_methods(survey, read_folds(job, survey, _MOST_SCORED), feedback.part(0.03, 0.95))
     feedback.info(f"The best method is {entries[0].name}.")
     feedback.info(entries[0].validation.summary())
+    feedback.conclude("Best method", entries[0].name)
+    entries[0].validation.conclude(feedback)
     winner = None
     for entry in entries:
         if entry.fit is not None:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from ...core.base.errors import KrigingError
-from ...core.maps.contours import Tracer, parse_levels, round_levels, value_range
+from ...core.maps.contours import parse_levels, round_levels, value_range
 from ...core.maps.rasters import RasterBand
 from ..host.compat import crs_text
 from ..host.job import Job
 from ..inputs.rasters import raster_source, user_nodata
-from ..outputs import styles
-from ..outputs.contours import log_levels
-from ..outputs.vectors import write_layer
+from ..outputs.contours import Relief, write_contours
 
 
 def run(job: Job) -> None:
@@ -26,14 +24,5 @@ def run(job: Job) -> None:
     band = RasterBand(raster_source(layer, number), number, user_nodata(layer, number))
     low, high = value_range(band, feedback.part(0, 0.1))
     levels = listed or round_levels(low, high, job.number("CONTOUR_INTERVAL"))
-    tracer = Tracer(band, low, high, job.staging.scratch("contours").parent, feedback.part(0.1, 0.2))
-    log_levels(tracer.inner(levels), low, high, feedback)
-    crs = crs_text(layer.crs())
-    if job.has("OUTPUT"):
-        lines = ((wkb, [level]) for wkb, level in tracer.lines(levels, feedback.part(0.2, 0.5)))
-        write_layer(job, "OUTPUT", {"level": float}, "LineString", crs, lines)
-        job.present("OUTPUT", f"{layer.name()} contours", styles.labelled_contours)
-    if job.has("OUTPUT_BANDS"):
-        bands = ((wkb, limits) for wkb, *limits in tracer.bands(levels, feedback.part(0.5, 1)))
-        write_layer(job, "OUTPUT_BANDS", {"lower": float, "upper": float}, "MultiPolygon", crs, bands)
-        job.present("OUTPUT_BANDS", f"{layer.name()} bands", styles.filled_bands(tracer.edges(levels)))
+    relief = Relief(layer.name(), band, low, high, levels)
+    write_contours(job, "OUTPUT", [relief], crs_text(layer.crs()), feedback.part(0.1, 1))

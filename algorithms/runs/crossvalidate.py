@@ -33,6 +33,7 @@ def run(job: Job) -> None:
         )
     validation.log(feedback)
     job.set_results(**{name.upper(): value for name, value in asdict(validation.scores).items()})
+    job.set_results(R2=validation.r2, SLOPE=validation.slope)
     if job.has("OUTPUT"):
         columns = {
             "observed": validation.observed,

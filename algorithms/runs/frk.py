@@ -87,7 +87,7 @@ def _write_smoothed(job: Job, layer: SampleLayer, predictor: Predictor, feedback
     names = write_points(
         job, "OUTPUT_SMOOTHED", layer.points, {"pred": pred, "variance": variance, "residual": residual}
     )
-    style = styles.residual_points(names[-1], float(np.nanmax(np.abs(residual))))
+    style = styles.residual_points(names[-1], float(np.nanmax(np.abs(residual))), job.text("UNIT"))
     job.present("OUTPUT_SMOOTHED", f"{survey.name} smoothed", style)
 
 

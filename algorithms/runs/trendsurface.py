@@ -61,6 +61,8 @@ def run(job: Job) -> None:
     description = f"Trend of {survey.label} by {method}, {surface.size} terms"
     feedback.info(f"{description}: {', '.join(f'{name} {value:.5g}' for name, value in scores.items())}.")
 
+    if validation is not None:
+        validation.conclude(feedback)
     predictor = InDataUnit(surface, survey.transform)
     thumbnails = write_map(job, request, predictor, [survey.name], description, feedback.part(0.4, 0.95))
     if job.has("OUTPUT_TABLE"):

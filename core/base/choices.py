@@ -3,6 +3,7 @@
 DUPLICATES = ("mean", "median", "first", "drop", "keep")
 TRANSFORMS = ("none", "log", "sqrt", "anscombe", "boxcox", "normalscore")
 MODELS = ("auto", "spherical", "exponential", "gaussian", "matern", "cubic", "power", "linear")
+FROM_FILE = "file"  # stands beside the MODELS in a dialog
 FITS = ("auto", "cressie", "pairs", "distance", "ols", "ml", "reml")
 ESTIMATORS = ("classical", "robust")
 LAG_POSITIONS = ("mean", "centre")

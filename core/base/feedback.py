@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import Callable
 
 from .errors import Cancelled
+from .provenance import Provenance
 
 
 class Concern(Enum):
@@ -44,6 +45,8 @@ class Feedback:
     ) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.summary: dict[str, str] = {}
+        self.provenance = Provenance()
         self._concerns: set[Concern] = set()
         self._on_info = on_info
         self._on_warning = on_warning
@@ -56,6 +59,14 @@ class Feedback:
         """A note on what was done, for the log and the report."""
         self.notes.append(text)
         self._on_info(text)
+
+    def detail(self, text: str) -> None:
+        """A note in a statistician's terms. The log leaves it out, and the report's appendix has it."""
+        self.notes.append(text)
+
+    def conclude(self, topic: str, text: str) -> None:
+        """A line of the summary that ends the log, such as the "Model"; it replaces one of the same topic."""
+        self.summary[topic] = text
 
     def status(self, text: str) -> None:
         """A message that matters during the run only, so the report leaves it out."""
@@ -71,6 +82,10 @@ class Feedback:
     def has_warned(self, *kinds: Concern) -> bool:
         """Whether a warning of any of these kinds has been given."""
         return not self._concerns.isdisjoint(kinds)
+
+    def is_cancelled(self) -> bool:
+        """For callbacks that must not raise."""
+        return self._is_cancelled()
 
     def check(self) -> None:
         """Raises `Cancelled` when the user has asked to stop."""

@@ -38,6 +38,7 @@ class GeoTiff:
         band_names: Sequence[str],
         metadata: Mapping[str, str],
         doubles: bool = False,
+        unit: str = "",
     ) -> None:
         self._dtype = np.float64 if doubles else np.float32
         stamp = {"TIFFTAG_SOFTWARE": f"Kriging Toolbox {VERSION}", "FORMAT_VERSION": str(FORMAT_VERSION)}
@@ -52,6 +53,7 @@ class GeoTiff:
             metadata={**stamp, **metadata},
             overview_factors=_overview_factors(grid),
             options=_creation_options(grid, len(band_names), self._dtype),
+            unit=unit,
         )
         self._file = backend().create_raster(path, raster)
         self._pyramids = [

@@ -90,7 +90,7 @@ class Geotransform(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Square, north-up cells, counted from the top left corner."""
+    """North-up cells, counted from the top left corner. `pixel` is their width."""
 
     left: float
     top: float
@@ -98,6 +98,7 @@ class Grid:
     columns: int
     rows: int
     crs: str = ""
+    oblong_height: float | None = None  # of cells that are not square
 
     @classmethod
     def covering(cls, box: Box, pixel: float | None, crs: str = "", cells_across: int = 500) -> Grid:
@@ -121,12 +122,16 @@ class Grid:
         return cls(box.left, box.top, pixel, math.ceil(columns - 1e-6), math.ceil(rows - 1e-6), crs)
 
     @property
+    def pixel_height(self) -> float:
+        return self.oblong_height or self.pixel
+
+    @property
     def cell_count(self) -> int:
         return self.columns * self.rows
 
     @property
     def geotransform(self) -> Geotransform:
-        return Geotransform(self.left, self.pixel, 0, self.top, 0, -self.pixel)
+        return Geotransform(self.left, self.pixel, 0, self.top, 0, -self.pixel_height)
 
     @property
     def tile_side(self) -> int:
@@ -138,8 +143,9 @@ class Grid:
         return self.box_of(Tile(0, 0, self.columns, self.rows))
 
     def box_of(self, tile: Tile) -> Box:
-        left, top = self.left + tile.column * self.pixel, self.top - tile.row * self.pixel
-        return Box(left, top - tile.height * self.pixel, left + tile.width * self.pixel, top)
+        left = self.left + tile.column * self.pixel
+        top = self.top - tile.row * self.pixel_height
+        return Box(left, top - tile.height * self.pixel_height, left + tile.width * self.pixel, top)
 
     def tiles(self) -> Iterator[Tile]:
         """In Z order, so that each block of an overview is complete before the next begins."""
@@ -160,5 +166,5 @@ class Grid:
         """(height × width, 2), row by row."""
         xy = np.empty((tile.height, tile.width, 2))
         xy[..., 0] = self.left + (tile.column + np.arange(tile.width) + 0.5) * self.pixel
-        xy[..., 1] = self.top - (tile.row + np.arange(tile.height)[:, None] + 0.5) * self.pixel
+        xy[..., 1] = self.top - (tile.row + np.arange(tile.height)[:, None] + 0.5) * self.pixel_height
         return xy.reshape(-1, 2)

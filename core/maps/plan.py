@@ -17,6 +17,9 @@ from .grid import Box, Grid
 from .polygons import Polygons, box_of, hull_of, intersection, merge_mask, outline_points, rectangle
 from .tiles import Fringe
 
+_FEW_CELLS = 5
+_METRES_PER_DEGREE = 111_200
+
 
 @dataclass(frozen=True)
 class MapOptions:
@@ -29,6 +32,7 @@ class MapOptions:
     hull: bool = False
     border: float = 0.0
     block: bool = False
+    grid: Grid | None = None  # takes the place of `extent` and `pixel`
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,8 @@ def plan_map(
     options: MapOptions, frame: Frame, xy: Array, covariates: Covariates, feedback: Feedback
 ) -> MapPlan:
     """`xy` are the samples, in the frame's CRS."""
-    crs, extent = options.crs, options.extent
+    crs = options.crs
+    extent = options.extent if options.grid is None else options.grid.box
     xy = reproject(xy, frame.crs, crs)
     xy = xy[np.isfinite(xy).all(axis=1)]
     if not len(xy):
@@ -61,7 +66,7 @@ def plan_map(
     if extent is not None:
         if in_degrees:
             xy = xy + [360 * round((_middle(extent) - _middle(Box.around(xy))) / 360), 0]
-        require_meeting("EXTENT", extent, Box.around(xy), crs, feedback)
+        require_meeting("EXTENT" if options.grid is None else "GRID", extent, Box.around(xy), crs, feedback)
     box, polygons = extent or Box.around(xy), None
     if options.mask is not None:
         polygons = merge_mask(options.mask, feedback, _middle(box) if in_degrees else None)
@@ -79,8 +84,11 @@ def plan_map(
         raise KrigingError(
             "A map's extent needs at least 2 samples at distinct places; usable here: 1. Set EXTENT or MASK."
         )
-    grid = Grid.covering(box, options.pixel, crs)
-    feedback.info(f"Raster: {grid.columns:,} × {grid.rows:,} cells of {grid.pixel:g} ({facts(crs).unit}).")
+    if in_degrees and options.pixel:
+        _check_degrees(options.pixel, box, feedback)
+    grid = options.grid or Grid.covering(box, options.pixel, crs)
+    size = f"{grid.pixel:g} × {grid.oblong_height:g}" if grid.oblong_height else f"{grid.pixel:g}"
+    feedback.info(f"Raster: {grid.columns:,} × {grid.rows:,} cells of {size} ({facts(crs).unit}).")
     if grid.cell_count == 1:
         feedback.warn(
             f"PIXEL_SIZE={grid.pixel:g} gives a single cell. Its unit is the raster's: {facts(crs).unit}."
@@ -99,6 +107,23 @@ def require_meeting(name: str, box: Box, samples: Box, crs: str, feedback: Feedb
         if gap > max(samples.width, samples.height, box.width, box.height):
             raise KrigingError(text)
         feedback.warn(f"{text} The whole map is an extrapolation.")
+
+
+def _check_degrees(pixel: float, box: Box, feedback: Feedback) -> None:
+    """A whole number of degrees that spans much of the map is most likely meant as metres."""
+    cells_across = max(box.width, box.height) / pixel
+    if pixel < 1 or cells_across >= _FEW_CELLS:
+        return
+    zone = int((_middle(box) + 180) % 360 // 6) + 1
+    utm = (32600 if box.bottom + box.top >= 0 else 32700) + zone
+    text = (
+        f"PIXEL_SIZE is {pixel:g}, but the raster is in degrees, and the map is only {box.width:.3g}° × "
+        f"{box.height:.3g}°. For cells of {pixel:g} m, set OUTPUT_CRS to a projection such as EPSG:{utm}, or "
+        f"set PIXEL_SIZE to {pixel / _METRES_PER_DEGREE:.2g}."
+    )
+    if cells_across <= 1 or pixel > 90:
+        raise KrigingError(text)
+    feedback.warn(text)
 
 
 def _middle(box: Box) -> float:

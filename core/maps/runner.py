@@ -31,6 +31,7 @@ class RasterFile:
     band_names: Sequence[str]  # one for each band of its layer
     metadata: Mapping[str, str]
     doubles: bool = False
+    unit: str = ""
 
 
 def write_rasters(
@@ -52,7 +53,7 @@ def write_rasters(
     with ExitStack() as stack:
         writers = []
         for file in files:
-            writers.append(GeoTiff(file.path, grid, file.band_names, file.metadata, file.doubles))
+            writers.append(GeoTiff(file.path, grid, file.band_names, file.metadata, file.doubles, file.unit))
             stack.callback(_abandon, writers[-1])
         outcomes = run_tasks(work, _tasks(tiles, area, plan, feedback), feedback, scheduler)
         for tile, (stacks, counts) in stack.enter_context(closing(outcomes)):

@@ -1,4 +1,4 @@
-"""Small copies of finished rasters, for reports."""
+"""Small copies of finished rasters: legends are chosen from them, and reports show them."""
 
 from __future__ import annotations
 
@@ -7,26 +7,30 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..base.arrays import Array
-from ..data.projection import facts
-from .grid import Box, Tile
+from .grid import Tile
+from .legend import Legend
 from .plan import MapPlan
 from .rasters import RasterBand
+
+_LONGEST_SIDE = 800  # a map of the default size is read whole
 
 
 @dataclass(frozen=True)
 class Thumbnail:
-    name: str
-    prediction: Array
-    deviation: Array
-    box: Box
-    in_degrees: bool
-    sample_xy: Array
+    """One map of a report."""
+
+    title: str
+    cells: Array  # (rows, columns), with NaN for nodata
+    legend: Legend
+    plan: MapPlan
+    remark: str = ""  # what it shows, in a sentence or two for the report's opening
+    is_main: bool = False  # it takes the page's whole width
+    contours: tuple[float, ...] = ()
 
 
-def read_thumbnail(prediction: Path, deviation: Path, band: int, name: str, plan: MapPlan) -> Thumbnail:
-    grid = plan.grid
-    step = math.ceil(max(grid.columns, grid.rows) / 600)
-    shape = math.ceil(grid.rows / step), math.ceil(grid.columns / step)
-    whole = Tile(0, 0, grid.columns, grid.rows)
-    first, second = (RasterBand(str(path), band).read(whole, shape) for path in (prediction, deviation))
-    return Thumbnail(name, first, second, grid.box, facts(grid.crs).geographic, plan.sample_xy)
+def read_small(path: Path, band: int) -> Array:
+    """A raster's band, thinned where it is large."""
+    cells = RasterBand(str(path), band)
+    step = math.ceil(max(cells.columns, cells.rows) / _LONGEST_SIDE)
+    shape = math.ceil(cells.rows / step), math.ceil(cells.columns / step)
+    return cells.read(Tile(0, 0, cells.columns, cells.rows), shape)

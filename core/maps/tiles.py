@@ -93,7 +93,7 @@ class TileWork:
             wanted[placed] = ~self.fringe.holds(coords[placed])
         edges = None
         if self.block:
-            halves = np.eye(2) * self.grid.pixel / 2
+            halves = np.diag([self.grid.pixel, self.grid.pixel_height]) / 2
             edges = np.stack([self._to_metric(xy + h) - self._to_metric(xy - h) for h in halves], axis=1)
             coords = np.where(np.isfinite(edges).all(axis=(1, 2))[:, None], coords, np.nan)
         stacks, tallies = self.points(Targets(coords, task.covariates, edges, continuous=True), wanted)

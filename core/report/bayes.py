@@ -13,6 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 from ..base.arrays import Array
 from ..base.feedback import Feedback
 from ..base.threads import slices
+from ..data.projection import facts
 from ..maps.thumbnails import Thumbnail
 from ..methods.bayes.comparison import RankedModel
 from ..methods.bayes.dic import Criterion
@@ -20,6 +21,7 @@ from ..methods.bayes.fitting import BayesFit, summarise
 from ..methods.bayes.posterior import Posterior, prior_quantities
 from ..methods.bayes.priors_file import priors_document
 from ..methods.bayes.sampler import GOAL_ESS, GOAL_RHAT
+from .bayes_names import in_words
 from .figure import BLUE, GREY, ORANGE, Chart
 from .page import Page
 from .sections import add_map_section
@@ -32,6 +34,14 @@ def fit_page(fit: BayesFit, feedback: Feedback) -> Page:
     page = Page(f"Bayesian fit: {', '.join(posterior.observations.names)}", feedback)
     _add_responses(page, posterior)
     _add_posterior(page, fit, "Posterior")
+    with page.appendix():
+        _add_criterion(page, fit)
+        _add_priors(page, posterior)
+        _add_traces(page, posterior)
+    return page
+
+
+def _add_criterion(page: Page, fit: BayesFit) -> None:
     page.heading("Deviance information criterion")
     page.table(
         ("Deviance", "pD", "DIC"),
@@ -43,27 +53,31 @@ def fit_page(fit: BayesFit, feedback: Feedback) -> Page:
     page.paragraph(
         "Lower is better, among models of the same data. Without noise there is no unmarginalised form."
     )
-    _add_priors(page, posterior)
+
+
+def _add_traces(page: Page, posterior: Posterior) -> None:
     page.heading("Traces and densities")
     draws, priors = posterior.quantities(), prior_quantities(posterior)
     for part in slices(len(draws), 3):
         names = list(draws)[part]
         page.chart(
-            _trace_chart([(name, draws[name], priors.get(name)) for name in names]),
-            f"{', '.join(names)}. Left: the chains, which should overlap. Right: the posterior (blue) and "
+            _trace_chart([(name, draws[name], priors.get(name)) for name in names], posterior),
+            "Left: the chains, which should overlap. Right: the posterior (blue) and "
             "the prior (orange); where they agree, the data say little.",
         )
-    return page
 
 
 def prediction_page(posterior: Posterior, thumbnails: Sequence[Thumbnail], feedback: Feedback) -> Page:
     page = Page(f"Bayesian prediction: {', '.join(posterior.observations.names)}", feedback)
+    crs = posterior.observations.frame.crs
+    page.fact("CRS", f"{crs}, {facts(crs).name}" if crs.startswith("EPSG:") else facts(crs).name)
     add_map_section(page, thumbnails)
     _add_responses(page, posterior)
     _add_posterior(
         page, BayesFit(posterior, summarise(posterior, feedback), Criterion(), Criterion()), "Posterior"
     )
-    _add_priors(page, posterior)
+    with page.appendix():
+        _add_priors(page, posterior)
     return page
 
 
@@ -72,6 +86,7 @@ def comparison_page(candidates: Sequence[RankedModel], feedback: Feedback) -> Pa
     page = Page(f"Bayesian model comparison: {', '.join(best.fit.posterior.observations.names)}", feedback)
     gaps = [each.fit.marginal.dic - best.fit.marginal.dic for each in candidates]
     close = [str(each.number) for each, gap in zip(candidates[1:], gaps[1:]) if gap < _CLOSE_DIC]
+    page.opening(f"Of {len(candidates)} models, the samples support number {best.number} best.")
     page.heading("Ranking")
     page.paragraph(
         f"Model {best.number} has the lowest DIC: {best.specification}."
@@ -112,15 +127,15 @@ def comparison_page(candidates: Sequence[RankedModel], feedback: Feedback) -> Pa
     page.chart(_ranking_chart(candidates, gaps), "The marginalised DIC above that of the best model.")
     _add_responses(page, best.fit.posterior)
     _add_posterior(page, best.fit, f"Posterior of model {best.number}")
-    page.heading("Priors")
-    page.table(
-        ("Model", "Parameter", "Prior"),
-        [
-            (each.number, *line)
-            for each in sorted(candidates, key=lambda each: each.number)
-            for line in each.fit.posterior.priors.describe()
-        ],
-    )
+    with page.appendix("Priors"):
+        page.table(
+            ("Model", "Parameter", "Prior"),
+            [
+                (each.number, in_words(symbol, each.fit.posterior), prior)
+                for each in sorted(candidates, key=lambda each: each.number)
+                for symbol, prior in each.fit.posterior.priors.describe()
+            ],
+        )
     return page
 
 
@@ -135,12 +150,22 @@ def _add_responses(page: Page, posterior: Posterior) -> None:
         values = observations.samples(index).values
         numbers = (float(each(values)) for each in (np.min, np.median, np.max))
         rows.append((index + 1, name, len(values), *numbers, ", ".join(trend.names)))
+    page.opening(
+        f"This report rests on samples of {', '.join(observations.names)} at "
+        f"{len(observations.coords):,} places.",
+        is_first=True,
+    )
     page.heading("Responses")
     page.table(("Number", "Field", "Samples", "Minimum", "Median", "Maximum", "Terms"), rows)
 
 
 def _add_posterior(page: Page, fit: BayesFit, title: str) -> None:
     chains, count = fit.posterior.covariances.shape[:2]
+    page.opening(
+        "The fit has converged, and its intervals include the uncertainty of the model's parameters."
+        if fit.converged
+        else "The fit has not converged, so its intervals are provisional."
+    )
     page.heading(title)
     page.paragraph(
         f"{fit.posterior.specification}. {chains} chains of {count:,} draws have "
@@ -149,11 +174,10 @@ def _add_posterior(page: Page, fit: BayesFit, title: str) -> None:
     )
     page.table(
         ("Parameter", "Median", "2.5%", "97.5%", "ESS", "R-hat"),
-        [(*row[:4], round(row.ess), row.rhat) for row in fit.table],
+        [(in_words(row.parameter, fit.posterior), *row[1:4], round(row.ess), row.rhat) for row in fit.table],
     )
     page.paragraph(
-        "beta: the coefficients. K: the covariance of the spatial effects. Psi: that of the noise. phi: the "
-        "decay, 1 / range. nu: the smoothness. An effective range is the distance, in "
+        "A decay is 1 / range. An effective range is the distance, in "
         f"{fit.posterior.observations.frame.unit_label}, at which a process's correlation has fallen to "
         f"{'0' if fit.posterior.specification.family == 'spherical' else '0.05'}."
     )
@@ -161,12 +185,13 @@ def _add_posterior(page: Page, fit: BayesFit, title: str) -> None:
 
 def _add_priors(page: Page, posterior: Posterior) -> None:
     page.heading("Priors")
-    page.table(("Parameter", "Prior"), posterior.priors.describe())
-    page.paragraph("As a PRIORS file, to copy and edit:")
-    page.paragraph(json.dumps(priors_document(posterior.priors)))
+    rows = [(in_words(symbol, posterior), prior) for symbol, prior in posterior.priors.describe()]
+    page.table(("Parameter", "Prior"), rows)
+    priors = json.dumps(priors_document(posterior.priors), indent=2)
+    page.attachment("priors.json", priors, "Save these priors as a file, to edit for another fit")
 
 
-def _trace_chart(rows: Sequence[tuple[str, Array, Array | None]]) -> Chart:
+def _trace_chart(rows: Sequence[tuple[str, Array, Array | None]], posterior: Posterior) -> Chart:
     def draw(figure: Figure) -> None:
         figure.set_size_inches(9, 1.6 * len(rows) + 0.3)
         grid = figure.subplots(len(rows), 2, squeeze=False, gridspec_kw={"width_ratios": [2, 1]})
@@ -175,7 +200,7 @@ def _trace_chart(rows: Sequence[tuple[str, Array, Array | None]]) -> Chart:
             is_log = bool(draws.min() > 0 and high > 30 * low and not name.startswith(("beta", "nu")))
             steps = np.arange(0, draws.shape[1], draws.shape[1] // 600 + 1)
             trace.plot(steps + 1, draws[:, steps].T, linewidth=0.5, alpha=0.7)
-            trace.set_title(name, loc="left", fontsize=10)
+            trace.set_title(in_words(name, posterior), loc="left", fontsize=10)
             trace.set_yscale("log" if is_log else "linear")
             _draw_densities(density, draws.ravel(), prior, is_log)
         grid[-1, 0].set_xlabel("Draw")

@@ -24,7 +24,7 @@ _lock = threading.Lock()  # matplotlib shares its fonts and parsers between thre
 def render(chart: Chart, file_type: str) -> bytes:
     with _lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(9, 4.5), dpi=110, constrained_layout=True)
+        figure = Figure(figsize=(9, 4.5), dpi=140, constrained_layout=True)
         FigureCanvasAgg(figure)
         chart(figure)
         for axes in figure.axes:

@@ -19,16 +19,19 @@ from ..methods.frk.layer import centres_in_crs
 from ..methods.frk.method import FrkFit
 from ..validation.scores import Validation
 from .figure import BLUE, GREY, ORANGE
+from .maps import map_axes
 from .page import Page
-from .sections import add_residual_charts, histogram, map_axes
+from .sections import add_residual_charts, add_verdict, histogram
 
 _MOST_DOTS = 20_000
 
 
 def add_fit_sections(page: Page, survey: Survey, fit: FrkFit, feedback: Feedback) -> None:
-    _add_error(page, survey, fit)
-    _add_basis(page, survey, fit)
-    _add_fit(page, survey, fit, feedback)
+    """The model's parts, for the appendix."""
+    with page.appendix():
+        _add_error(page, survey, fit)
+        _add_basis(page, survey, fit)
+        _add_fit(page, survey, fit, feedback)
 
 
 def _add_error(page: Page, survey: Survey, fit: FrkFit) -> None:
@@ -137,11 +140,18 @@ def add_holdout_section(page: Page, survey: Survey, validations: Sequence[Valida
         "the map near samples, and patches judge it in gaps. The limits include the measurement error: the "
         "coverage should be near 0.95, and RMSSE near 1."
     )
+    add_verdict(page, validations[0])
     names = ("rmse", "mae", "mean_error", "rmsse", "coverage95", "crps")
     page.table(
-        ["Held out", "Samples", "RMSE", "MAE", "Mean error", "RMSSE", "95% coverage", "CRPS"],
+        ["Held out", "Samples", "RMSE", "MAE", "Mean error", "RMSSE", "95% coverage", "CRPS", "R²", "Slope"],
         [
-            [each.description, len(each.observed), *(getattr(each.scores, name) for name in names)]
+            [
+                each.description,
+                len(each.observed),
+                *(getattr(each.scores, name) for name in names),
+                each.r2,
+                each.slope,
+            ]
             for each in validations
         ],
     )

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import base64
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
 from html import escape
 from pathlib import Path
+from urllib.parse import quote
 
 from ..base.feedback import Feedback
 from ..version import VERSION
@@ -23,9 +26,26 @@ th, td { padding: .2rem .8rem; border-bottom: 1px solid #e6eaee; text-align: lef
 figure { margin: 1rem 0; break-inside: avoid }
 img { max-width: 100% }
 figcaption, footer { color: #566472; font-size: .9rem }
+.subtitle { color: #566472; margin-top: 0 }
 .warnings { background: #fff6e0; border-left: 4px solid #e0a100; padding: .6rem 1rem .6rem 2rem }
+.facts th { font-weight: normal; color: #566472; padding-left: 0; vertical-align: top }
+.facts, pre, li { overflow-wrap: anywhere }
+.facts th { white-space: nowrap }
+pre { white-space: pre-wrap; background: #f3f5f7; padding: .6rem; font-size: .85rem }
 footer { margin-top: 2rem }
+@page { size: A4; margin: 16mm 18mm }
+@media print {
+  html { font-size: 10pt; print-color-adjust: exact; -webkit-print-color-adjust: exact }
+  body { font-size: 10pt; margin: 0; padding: 0; max-width: none }
+  h2 { margin-top: 1.2rem }
+  th, td { padding: .15rem .5rem }
+  table { font-size: 9pt }
+  tr, pre, .short { break-inside: avoid }
+  .attachment { display: none }
+  .appendix { break-before: page }
+}
 """
+_SHORT_TABLE = 15  # rows, which are kept on one page
 
 
 def format_cell(value: object) -> str:
@@ -37,10 +57,44 @@ def format_cell(value: object) -> str:
 
 
 class Page:
+    """It opens with plain sentences and the warnings, and ends with an appendix for specialists."""
+
     def __init__(self, title: str, feedback: Feedback) -> None:
-        """The page opens with the warnings that `feedback` has seen, and ends with its notes."""
-        self._title, self._feedback = title, feedback
+        """`feedback` brings the warnings, the notes and the provenance, whose title comes before `title`."""
+        self._title = title
+        self._feedback = feedback
+        self.unit = feedback.provenance.unit
+        self._opening: list[str] = []
+        self._facts = list(feedback.provenance.facts)
         self._body: list[str] = []
+        self._appendix: list[str] = []
+
+    def opening(self, text: str, *, is_first: bool = False) -> None:
+        """Adds to the sentences that tell a reader without statistics what was found."""
+        if text:
+            self._opening.insert(0 if is_first else len(self._opening), text)
+
+    def fact(self, caption: str, text: str) -> None:
+        """Adds a line to those on the source."""
+        self._facts.append((caption, text))
+
+    @contextmanager
+    def appendix(self, heading: str = "") -> Iterator[None]:
+        """Whatever is added within goes to the appendix."""
+        body = self._body
+        self._body = self._appendix
+        if heading:
+            self.heading(heading)
+        try:
+            yield
+        finally:
+            self._body = body
+
+    def attachment(self, file_name: str, content: str, caption: str) -> None:
+        """A link that saves a text file from within the page. It is not printed."""
+        address = "data:text/plain;charset=utf-8," + quote(content)
+        link = f'<a download="{escape(file_name)}" href="{address}">{escape(caption)}</a>'
+        self._body.append(f'<p class="attachment">{link}</p>')
 
     def heading(self, text: str) -> None:
         self._body.append(f"<h2>{escape(text)}</h2>")
@@ -59,7 +113,8 @@ class Page:
             "".join(f"<{tag}{style}>{escape(format_cell(cell))}</{tag}>" for style, cell in zip(styles, row))
             for tag, row in tagged
         ]
-        self._body.append("<table>" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>")
+        start = '<table class="short">' if len(body) <= _SHORT_TABLE else "<table>"
+        self._body.append(start + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>")
 
     def chart(self, chart: Chart, caption: str) -> None:
         self._feedback.check()
@@ -70,19 +125,37 @@ class Page:
         )
 
     def write(self, path: Path) -> None:
-        warnings, notes = self._feedback.warnings, self._feedback.notes
+        title = self._feedback.provenance.title or self._title
+        subtitle = [self._title] if title != self._title else []
+        warnings = self._feedback.warnings
+        facts = "".join(
+            f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in self._facts
+        )
+        appendix = [*self._appendix, *self._record()]
         parts = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f'<meta name="generator" content="Kriging Toolbox {VERSION}, report format 1">',
-            f"<title>{escape(self._title)}</title><style>{_STYLE}</style></head><body>",
-            f"<h1>{escape(self._title)}</h1>",
-            f'<h2>Warnings</h2><ul class="warnings">{_items(warnings)}</ul>' if warnings else "",
+            f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>",
+            f"<h1>{escape(title)}</h1>",
+            f'<p class="subtitle">{escape(", ".join([*subtitle, date.today().isoformat()]))}</p>',
+            f"<p>{escape(' '.join(self._opening))}</p>",
+            f'<p>Warnings to beware of:</p><ul class="warnings">{_items(warnings)}</ul>' if warnings else "",
+            f'<table class="facts">{facts}</table>' if facts else "",
             *self._body,
-            f"<h2>What was done</h2><ul>{_items(notes)}</ul>" if notes else "",
+            '<h1 class="appendix">Appendix</h1>' if appendix else "",
+            *appendix,
             f"<footer>Made with Kriging Toolbox {VERSION}.</footer></body></html>\n",
         ]
         path.write_text("\n".join(parts), encoding="utf-8")
+
+    def _record(self) -> Iterator[str]:
+        provenance = self._feedback.provenance
+        if self._feedback.notes:
+            yield f"<h2>What was done</h2><ul>{_items(self._feedback.notes)}</ul>"
+        if provenance.command:
+            yield f"<h2>To repeat this run</h2><pre>{escape(provenance.command)}</pre>"
+            yield from (f"<p>{escape(remark)}</p>" for remark in provenance.command_remarks)
 
 
 def _items(texts: Sequence[str]) -> str:

@@ -33,6 +33,8 @@ def model_page(
     if validation is not None:
         add_validation_section(page, validation, survey)
     add_data_section(page, survey)
+    if not thumbnails and (reach := modelled.fit.model.effective_range):
+        page.opening(f"Samples are alike up to about {format_cell(reach)} {survey.frame.unit_label} apart.")
     add_variogram_section(
         page, survey, modelled.trend_order, modelled.fit, modelled.empirical, feedback.quiet()
     )
@@ -70,6 +72,7 @@ def trend_page(
 def comparison_page(entries: Sequence[Entry], winner: ModelledSurvey | None, feedback: Feedback) -> Page:
     best = entries[0]
     page = Page(f"Methods for {best.survey.name} compared", feedback)
+    page.opening(f"Of {len(entries)} methods, {best.name} predicts best.")
     page.heading("Ranking")
     page.paragraph(
         f"The best is {best.name}. All methods were scored on the same held-out samples "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,15 @@ from ..base.arrays import Array, subsample
 from ..data.frame import unwrap_longitudes
 from ..data.projection import facts
 from ..data.survey import Survey
+from ..maps.legend import with_unit
 from ..maps.thumbnails import Thumbnail
 from ..validation.scores import Validation
 from .figure import BLUE, GREY, ORANGE
-from .page import Page
+from .maps import draw_maps, map_axes, shows_samples
+from .page import Page, format_cell
 
 _MOST_DOTS = 5_000
-_MOST_DOTS_ON_MAP = 3_000  # more would hide it
+_CAUTIOUS_RMSSE = 0.8
 
 
 def histogram(axes: Any, values: Array, label: str, **options: Any) -> None:
@@ -42,14 +45,6 @@ def _dot_size(count: int) -> float:
     return float(np.clip(4000 / max(count, 1), 4, 24))
 
 
-def map_axes(axes: Any, in_degrees: bool, latitude: float) -> None:
-    axes.set_aspect(1 / max(np.cos(np.radians(latitude)), 0.2) if in_degrees else 1)
-    axes.set(xlabel="Longitude" if in_degrees else "x", ylabel="Latitude" if in_degrees else "y")
-    axes.ticklabel_format(useOffset=False, style="plain")
-    axes.xaxis.set_major_locator(MaxNLocator(3))
-    axes.tick_params(labelsize=8)
-
-
 def _dot_map(
     figure: Figure, axes: Any, xy: Array, crs: str, values: Array, label: str, **colours: Any
 ) -> None:
@@ -63,10 +58,14 @@ def _dot_map(
 def add_data_section(page: Page, survey: Survey) -> None:
     values, is_transformed = survey.samples.values, survey.transform.name != "none"
     scales = [(survey.name, survey.observed), *[(survey.label, values)] * is_transformed]
-    page.heading("Data")
-    page.paragraph(
-        f"{len(values):,} samples from {len(survey.rows.values):,} rows. CRS: {facts(survey.frame.crs).name}."
+    low, high = (format_cell(float(each)) for each in (survey.observed.min(), survey.observed.max()))
+    page.opening(
+        f"This report rests on {len(values):,} samples of {survey.name}, from {low} to "
+        f"{with_unit(high, page.unit)}.",
+        is_first=True,
     )
+    page.heading("Data")
+    page.paragraph(f"{len(values):,} samples from {len(survey.rows.values):,} rows.")
     page.table(
         ["Values", "Minimum", "Median", "Mean", "Maximum", "Standard deviation", "Skewness"],
         [[label, *_summary(column)] for label, column in scales],
@@ -88,7 +87,10 @@ def add_data_section(page: Page, survey: Survey) -> None:
             dots(figure.add_subplot(down, across, index), column, values, name, survey.label)
 
     page.chart(overview, "Where the samples lie, and how their values are distributed.")
-    page.chart(against, "The values against the coordinates and any covariates. A slope suggests a trend.")
+    with page.appendix("Trends in the data"):
+        page.chart(
+            against, "The values against the coordinates and any covariates. A slope suggests a trend."
+        )
 
 
 def _summary(values: Array) -> list[float]:
@@ -101,46 +103,60 @@ def _summary(values: Array) -> list[float]:
 
 
 def add_map_section(page: Page, thumbnails: Sequence[Thumbnail]) -> None:
-    if thumbnails:
-        page.heading("Maps")
+    """The main maps at the page's width and the others in pairs, with their remarks in its opening."""
+    if not thumbnails:
+        return
+    page.heading("Maps")
     for thumbnail in thumbnails:
-        page.chart(
-            lambda figure, shown=thumbnail: draw_maps(figure, shown),  # type: ignore[misc]
-            f"The prediction of {thumbnail.name}, and its standard deviation. Any dots are the samples.",
-        )
+        page.opening(thumbnail.remark)
+    page.opening("A map is smoother than the ground, and least certain far from the samples.")
+    others = [each for each in thumbnails if not each.is_main]
+    rows = [[each] for each in thumbnails if each.is_main]
+    rows += [others[start : start + 2] for start in range(0, len(others), 2)]
+    for row in rows:
+        caption = "; ".join(each.title for each in row) + "."
+        if shows_samples(row[0]):
+            caption += " The dots are the samples."
+        page.chart(partial(draw_maps, row), caption)
 
 
-def draw_maps(figure: Figure, thumbnail: Thumbnail) -> None:
-    box = thumbnail.box
-    figure.set_size_inches(9, float(np.clip(1.2 + 3.4 * box.height / box.width, 2.6, 5.5)))
-    panels = (
-        (thumbnail.prediction, "viridis", "prediction"),
-        (thumbnail.deviation, "magma_r", "standard deviation"),
-    )
-    for axes, (cells, colours, title) in zip(figure.subplots(1, 2), panels):
-        # One wild corner must not wash out the rest.
-        low, high = np.nanquantile(cells, [0.005, 0.995]) if np.isfinite(cells).any() else (0, 1)
-        image = axes.imshow(
-            cells, colours, vmin=low, vmax=high, extent=(box.left, box.right, box.bottom, box.top)
+def add_verdict(page: Page, validation: Validation) -> None:
+    """Says in the page's opening how good the predictions are."""
+    scores = validation.scores
+    if not np.isfinite(scores.rmse):
+        return
+    error = with_unit(format_cell(float(f"{scores.rmse:.3g}")), page.unit)
+    text = f"When samples were held back and predicted, the typical error was {error}"
+    if np.isfinite(validation.r2):
+        explained = f"{validation.r2:.0%}" if validation.r2 >= 0.005 else "none"
+        text += f", and the predictions explained {explained} of their variation"
+    page.opening(text + ".")
+    if np.isfinite(scores.coverage95):
+        chance = 2 * np.sqrt(0.95 * 0.05 / len(validation.observed)) + 0.02
+        verdict = "about right"
+        if scores.coverage95 < 0.95 - chance:
+            verdict = "too small"
+        elif scores.rmsse < _CAUTIOUS_RMSSE:
+            verdict = "on the cautious side"
+        page.opening(
+            f"Their 95% limits held {scores.coverage95:.0%} of them, so the stated uncertainty is {verdict}."
         )
-        map_axes(axes, thumbnail.in_degrees, (box.bottom + box.top) / 2)
-        axes.set_title(f"{thumbnail.name}: {title}", fontsize=11)
-        axes.autoscale(False)
-        figure.colorbar(image, ax=axes, shrink=0.7, extend="both")
-    if (count := len(thumbnail.sample_xy)) <= _MOST_DOTS_ON_MAP:
-        axes.scatter(*thumbnail.sample_xy.T, 3 if count < 500 else 0.6, "#0b7285", linewidths=0)
 
 
 def add_validation_section(page: Page, validation: Validation, survey: Survey) -> None:
-    scores, name = validation.scores, survey.name
+    """The scores and the residuals, and the verdict for the page's opening."""
+    scores = validation.scores
+    add_verdict(page, validation)
     page.heading("Validation")
     page.paragraph(f"Each sample was predicted without its own value ({validation.description}).")
     page.table(
         ["Score", "Value", "Meaning"],
         [
-            ["RMSE", scores.rmse, f"The typical error, in the unit of {name}"],
+            ["RMSE", scores.rmse, f"The typical error, in {page.unit or f'the unit of {survey.name}'}"],
             ["MAE", scores.mae, "The mean size of an error"],
             ["Mean error", scores.mean_error, "Observed less predicted; near 0 without bias"],
+            ["R²", validation.r2, "The share of the samples' variance that the predictions explain"],
+            ["Slope", validation.slope, "Of observed on predicted; below 1, highs and lows are overstated"],
             ["RMSSE", scores.rmsse, "Near 1 where the uncertainty is honest; above 1 it is too small"],
             ["95% coverage", scores.coverage95, "The share of samples within their 95% limits"],
             ["CRPS", scores.crps, "Judges prediction and uncertainty together; smaller is better"],

@@ -46,7 +46,7 @@ def _selection(samples: Samples, feedback: Feedback) -> Samples:
     """A shuffled subsample. It keeps each covariate's extremes, lest a rare class vanish from it."""
     extremes = [samples.covariates.argmin(axis=0), samples.covariates.argmax(axis=0)]
     rows = np.union1d(subsample(len(samples), _MOST_SAMPLES), np.concatenate(extremes))
-    feedback.info(
+    feedback.detail(
         f"The trend's coefficients come from {len(rows):,} of {len(samples):,} samples, "
         f"each conditioned on {_NEIGHBOURS} neighbours (Vecchia's approximation)."
     )

@@ -99,6 +99,35 @@ class Validation:
             float(self._crps()[reached].mean()),
         )
 
+    @property
+    def r2(self) -> float:
+        """The share of the variance that the predictions explain; below 0 where the mean does better."""
+        spread = self._pairs[1].var() if self._pairs.size else 0.0
+        return float(1 - self.scores.rmse * self.scores.rmse / spread) if spread > 0 else np.nan
+
+    @property
+    @np.errstate(over="ignore", invalid="ignore")
+    def slope(self) -> float:
+        """Of the observations on the predictions; near 1 where high and low predictions are unbiased."""
+        if self._pairs.shape[1] < 2 or not np.ptp(self._pairs[0]) > 0:
+            return np.nan
+        covariance = np.cov(self._pairs)
+        return float(covariance[0, 1] / covariance[0, 0])
+
+    @cached_property
+    def _pairs(self) -> Array:
+        """The predicted and the observed values, as two rows."""
+        return np.array([self.estimate.mean, self.observed])[:, np.isfinite(self.held_out.mean)]
+
+    def conclude(self, feedback: Feedback) -> None:
+        """Puts the main scores into the log's summary."""
+        scores = self.scores
+        feedback.conclude(
+            "Validation",
+            f"RMSE {scores.rmse:.4g}, R² {self.r2:.2f}, slope {self.slope:.2f}; {scores.coverage95:.0%} of "
+            "the held-out samples lie within their 95% limits",
+        )
+
     def summary(self) -> str:
         scores = self.scores
         return (
@@ -108,6 +137,7 @@ class Validation:
 
     def log(self, feedback: Feedback) -> None:
         feedback.info(self.summary())
+        self.conclude(feedback)
         count = np.count_nonzero(np.isfinite(self.held_out.mean))
         coverage = self.scores.coverage95
         if coverage < 0.9 - 2 * np.sqrt(0.09 / count):

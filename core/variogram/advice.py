@@ -53,8 +53,8 @@ def _advise_transform(survey: Survey, rows: Array, order: int, feedback: Feedbac
     gain = deviances[current] - deviances[best]
     if _CLEAR_GAIN + 0.05 * len(samples) < gain < np.inf:
         feedback.info(
-            f"Advice: TRANSFORM={best} suits these values better than {current} (the deviance of "
-            f"{len(samples)} samples falls by {gain:.0f}), and should give more realistic limits."
+            f"Advice: TRANSFORM={best} suits these values better than {current}, and should give more "
+            "realistic limits."
         )
 
 

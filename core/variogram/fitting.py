@@ -53,6 +53,11 @@ class VariogramFit:
     error: float = 0.0  # the mean variance of a measurement, which lies on top of the model
     empirical: Empirical | None = None  # the bins of the GLS residuals, where the model was fitted to those
 
+    @property
+    def follows_bins(self) -> bool:
+        """Whether it was fitted to the bins, and not to the samples themselves."""
+        return self.method not in ("", _METHODS["auto"], _METHODS["reml"], _METHODS["ml"])
+
 
 def fit_variogram(
     samples: Samples,
@@ -110,7 +115,7 @@ def _fit_residuals(
     )
     objective = _objective(samples, request, likelihood, binning, feedback)
     selector = Selector(objective, likelihood, _spacing(samples, objective))
-    feedback.info(_describe_method(request, likelihood, objective))
+    feedback.detail(_describe_method(request, likelihood, objective))
     tasks = [
         (parameterisation, None)
         for parameterisation in _parameterisations(samples, request, objective, likelihood)
@@ -124,7 +129,7 @@ def _fit_residuals(
     scored = sorted(((selector.score(each), each) for each in fitted), key=lambda entry: entry[0])
     top, leader = scored[0]
     if behind := ", ".join(f"{each.model.name} {score - top:.1f}" for score, each in scored[1:]):
-        feedback.info(f"The most likely family is {leader.model.name}. Behind it in deviance: {behind}.")
+        feedback.detail(f"The most likely family is {leader.model.name}. Behind it in deviance: {behind}.")
     best, empirical = selector.refine([each for _, each in scored], feedback.part(0.6, 0.95)), None
     top = selector.score(best)
     rivals = tuple(

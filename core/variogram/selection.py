@@ -84,7 +84,7 @@ class Selector:
         inflation = max(1.0, (np.mean(scores**4) / np.mean(scores**2) ** 2 - 1) / 2)
         needed = max(_CLEAR_GAIN, 1.5 * math.log(self.likelihood.count)) * inflation
         gain = max(self.score(plain) - self.score(rival), 0.0)
-        feedback.info(
+        feedback.detail(
             f"{subject} is {'taken' if gain > needed else 'left out'}: it lowers the deviance by {gain:.1f}, "
             f"and clear evidence is more than {needed:.1f}."
         )

@@ -64,6 +64,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>A raster whose CRS and cells the outputs take exactly, in place of an extent and a pixel size.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>A row for each draw and target, and a column for each response: for totals and ratios.</source>
       <translation type="unfinished" />
     </message>
@@ -80,11 +84,15 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Align with raster</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Anisotropy</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Anisotropy azimuth</source>
+      <source>Anisotropy azimuth (degrees)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -160,7 +168,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Border to crop</source>
+      <source>Border to crop (layer's unit; metres for degrees)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -192,7 +200,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Choose a point layer and a field. The plugin's menu has sample data.</source>
+      <source>Choose a point layer and a field. The plugin's menu has samples and a table import.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -205,6 +213,10 @@
     </message>
     <message>
       <source>Close</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Cloud-optimised GeoTIFFs</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -236,7 +248,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Contour interval</source>
+      <source>Contour interval (unit of the values)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -293,6 +305,10 @@
     </message>
     <message>
       <source>Cutoff</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Cutoff (layer's unit; metres for degrees)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -400,6 +416,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Filled contours, with the fields lower, upper and area. The area is in the CRS's unit squared, or in square metres for longitude and latitude.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Fine-scale variance</source>
       <translation type="unfinished" />
     </message>
@@ -483,6 +503,10 @@ It gives the ranking as a table, and a report.</source>
     </message>
     <message>
       <source>HTML files (*.html)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Help</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -588,6 +612,10 @@ It gives the centres as points with their level, radius, and the count of sample
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Lays the rasters out for reading over the web. A name that ends in .cog.tif does the same.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Least effective sample size</source>
       <translation type="unfinished" />
     </message>
@@ -600,11 +628,11 @@ It gives the centres as points with their level, radius, and the count of sample
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Lines of the prediction, with the field level.</source>
+      <source>Lines of the prediction, with the field level; in a .dxf, as their elevation.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Lines, with the field level.</source>
+      <source>Lines, with the field level; in a .dxf, as their elevation.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -708,6 +736,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Of the report, and of the group in which the layers load.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Ols is ordinary least squares; gls allows for correlated residuals; medianpolish fits row and column effects that resist outliers.</source>
       <translation type="unfinished" />
     </message>
@@ -752,7 +784,7 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Pixel size</source>
+      <source>Pixel size (raster's unit: metres, feet or degrees)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -773,10 +805,6 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
     </message>
     <message>
       <source>Polygons outside which cells get no value. Samples outside them still count.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Polygons, with lower and upper.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -851,6 +879,10 @@ It gives the samples with their errors, a report, and scores: the smaller RMSE a
     </message>
     <message>
       <source>Range</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Range (layer's unit; metres for degrees)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -952,7 +984,7 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Search radius</source>
+      <source>Search radius (layer's unit; metres for degrees)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -984,6 +1016,10 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Share of the variance explained</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Share within the 95% limits</source>
       <translation type="unfinished" />
     </message>
@@ -999,6 +1035,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>Sinjar: water table in wells</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Slope of observed on predicted</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1027,6 +1067,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>Structures</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Such as mg/kg. Legends, raster bands and the report show it.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1114,7 +1158,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The family of the variogram; auto takes the one that the data support best.</source>
+      <source>The family of the variogram; auto takes the one that the data support best, and file the model in the variogram file.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1131,6 +1175,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>The file was fitted to {then}, but the field and covariates here are {now}.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The fit is done. To map it:</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1170,11 +1218,11 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The points at which values were measured.</source>
+      <source>The points at which values were measured. A table is not listed until 'Import table as points' has made points of it.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The predicted value.</source>
+      <source>The predicted value. Rasters can be .tif, .asc or Surfer's .grd.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1274,6 +1322,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The whole model has no sill</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>They start far apart and must agree.</source>
       <translation type="unfinished" />
     </message>
@@ -1282,7 +1334,11 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Threshold</source>
+      <source>Threshold (unit of the values)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Title</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1330,11 +1386,19 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Tutorial</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Two structures</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Uncertainty, in the data's unit.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Unit of the values</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1403,6 +1467,10 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
     </message>
     <message>
       <source>What to do with coincident samples. Keeping them all needs noise in the model.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Whole model: sill {sill}, effective range {distance} {unit}</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1475,6 +1543,14 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
     </message>
     <message>
       <source>sill {value}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>structure {number} reaches {value}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>with structure {number}: {value}</source>
       <translation type="unfinished" />
     </message>
     <message>

@@ -15,6 +15,7 @@ from ...core.covariance.model import Variogram, gamma_towards
 from ...core.variogram.editing import Grips
 from ...core.variogram.empirical import Empirical
 from .axes import Axes
+from .wording import grip_labels, whole_model_label
 
 _BINS, _MODEL, _GUIDE = "#2f7bc4", "#d9601a", "#7c8894"
 _REACH = 10  # pixels within which the mouse takes a grip
@@ -125,13 +126,15 @@ class Chart(QWidget):
         if grips.is_bounded:
             painter.drawLine(QPointF(area.left(), corner.y()), QPointF(area.right(), corner.y()))
             painter.drawLine(QPointF(corner.x(), area.top()), QPointF(corner.x(), area.bottom()))
-            sill = tr("sill {value}").format(value=f"{grips.level:.5g}")
+            sill, reach = grip_labels(grips)
             rise = -metrics.height() if corner.y() < area.top() + metrics.height() else 5
             painter.drawText(QPointF(area.left() + 14, corner.y() - rise), sill)
-            reach = tr("effective range {value}").format(value=f"{grips.distance:.5g}")
             width = metrics.horizontalAdvance(reach) + 6
             left = corner.x() + 6 if corner.x() + width < area.right() else corner.x() - width
             painter.drawText(QPointF(left, (corner.y() + floor + metrics.height()) / 2), reach)
+        if len(grips.model.structures) > 1:
+            painter.setPen(self.palette().text().color())
+            painter.drawText(area, Qt.AlignmentFlag.AlignRight, whole_model_label(grips.model, self._unit))
         painter.setPen(QPen(QColor(_MODEL), 2))
         painter.setBrush(self.palette().base())
         for pixel in pixels.values():

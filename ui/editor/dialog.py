@@ -22,10 +22,11 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.catalog.groups import VARIOGRAM_FILES
 from ...algorithms.catalog.parameters import tr
-from ...algorithms.outputs import styles
+from ...core.base.choices import FROM_FILE
 from ...core.base.errors import KrigingError
+from ...core.maps.legend import MAGMA_REVERSED, VIRIDIS
 from ...core.variogram.file import read_variogram
-from ..windows import show_algorithm
+from ..windows import show_algorithm, show_manual
 from .bins_form import BinsForm
 from .chart import Chart
 from .inputs import button
@@ -45,14 +46,16 @@ class Editor(QDialog):
         self.samples, self.bins, self.model = SamplesForm(session), BinsForm(session), ModelForm(session)
         self.chart, self.scores = Chart(), ScoreTable()
         self.maps = [
-            SmallMap(tr("Prediction"), "prediction", styles.VIRIDIS),
-            SmallMap(tr("Standard deviation"), "deviation", styles.MAGMA_REVERSED),
+            SmallMap(tr("Prediction"), "prediction", VIRIDIS),
+            SmallMap(tr("Standard deviation"), "deviation", MAGMA_REVERSED),
         ]
         self.messages = QPlainTextEdit(readOnly=True)
         self.status, self.progress = QLabel(textFormat=Qt.TextFormat.PlainText), QProgressBar()
         self.open_button, self.save_button = button(tr("Open…")), button(tr("Save…"))
         self.krige_button = button(tr("Krige…"), tr("Opens the Kriging algorithm with this model."))
         self.close_button = button(tr("Close"))
+        self.help_button = button(tr("Help"))
+        self.help_button.clicked.connect(lambda: show_manual("editor"))
         self._file = ""  # the last one that was opened or saved
         self._lay_out()
         session.changed.connect(self._display)
@@ -77,7 +80,7 @@ class Editor(QDialog):
         self.progress.setTextVisible(False)
         results = _box(QHBoxLayout, *((each, 1) for each in self.maps), (self.scores, 0))
         views = _box(QVBoxLayout, (self.chart, 3), (results, 2), (self.messages, 0))
-        buttons = (self.open_button, self.save_button, self.krige_button, self.close_button)
+        buttons = (self.open_button, self.save_button, self.krige_button, self.close_button, self.help_button)
         foot = _box(QHBoxLayout, (self.status, 1), (self.progress, 0), *((each, 0) for each in buttons))
         layout = QVBoxLayout(self)
         layout.addLayout(_box(QHBoxLayout, (side, 0), (views, 1)), 1)
@@ -145,6 +148,7 @@ class Editor(QDialog):
             path = QgsProcessingUtils.generateTempFilename("from_editor.json")
         if settings.source is not None and (is_saved or self.save_file(path)):
             model = {"TRANSFORM": settings.transform, "TREND_ORDER": settings.trend_order, "VARIOGRAM": path}
+            model["MODEL"] = FROM_FILE
             show_algorithm("kriging:krige", {**settings.source.parameters, **model})
 
     def _display(self) -> None:

@@ -33,6 +33,9 @@ class ModelForm(QGroupBox):
     def __init__(self, session: Session) -> None:
         super().__init__(tr("Model"))
         self._session = session
+        # A tick may only report what the automatic fit found. These hold what the user has chosen.
+        self._structures: int | None = None
+        self._anisotropy: bool | None = None
         self._before_typing: Variogram | None = None
         self.family = choice(choices.MODELS, tr("Choosing a family fits it; auto takes the best."))
         self.structure = QComboBox()
@@ -56,8 +59,9 @@ class ModelForm(QGroupBox):
         layout.addRow(_row(self.nested, self.anisotropic))
         for box in (self.family, self.method):
             box.currentIndexChanged.connect(self._fit)
-        for switch in (self.nested, self.anisotropic, self.fit_button):
-            switch.clicked.connect(self._fit)
+        self.fit_button.clicked.connect(self._fit)
+        self.nested.clicked.connect(self._insist_on_structures)
+        self.anisotropic.clicked.connect(self._insist_on_anisotropy)
         self.structure.activated.connect(session.changed)
 
     @property
@@ -71,6 +75,9 @@ class ModelForm(QGroupBox):
         if names != [self.structure.itemText(row) for row in range(self.structure.count())]:
             self.structure.clear()
             self.structure.addItems(names)
+        if model is not None:  # until then, they show what was asked for
+            self.nested.setChecked(len(model.structures) > 1)
+            self.anisotropic.setChecked(model.ratio != 1)
         self.structure.setEnabled(len(names) > 1)
         self.fit_button.setEnabled("survey" in session.results)
         for name in NUMBERS:
@@ -107,6 +114,14 @@ class ModelForm(QGroupBox):
     def _fit(self) -> None:
         self._submit(self._session.fit)
 
+    def _insist_on_structures(self, is_nested: bool) -> None:
+        self._structures = 2 if is_nested else 1
+        self._fit()
+
+    def _insist_on_anisotropy(self, is_anisotropic: bool) -> None:
+        self._anisotropy = is_anisotropic
+        self._fit()
+
     def _hold(self) -> None:
         self._submit(self._session.plan_fit)
 
@@ -117,12 +132,14 @@ class ModelForm(QGroupBox):
             for name in NUMBERS
             if self.holds[name].isChecked()
         }
+        if self._anisotropy is False:
+            held.setdefault("ratio", 1.0)
         try:
             request = ModelRequest(
                 self.family.currentText(),
                 fit=self.method.currentText(),
-                structures=2 if self.nested.isChecked() else None,
-                fit_anisotropy=self.anisotropic.isChecked(),
+                structures=self._structures,
+                fit_anisotropy=bool(self._anisotropy),
                 **held,
             )
         except KrigingError as error:

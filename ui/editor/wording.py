@@ -3,7 +3,36 @@
 from __future__ import annotations
 
 from ...algorithms.catalog.parameters import tr
+from ...core.covariance.model import Variogram
+from ...core.variogram.editing import Grips
 from .session import Session
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value:.4g}"
+
+
+def grip_labels(grips: Grips) -> tuple[str, str]:
+    """For the level and the distance of the structure in hand."""
+    if len(grips.model.structures) == 1:
+        level = tr("sill {value}")
+        distance = tr("effective range {value}")
+    else:
+        level = tr("with structure {number}: {value}")
+        distance = tr("structure {number} reaches {value}")
+    number = grips.index + 1
+    return (
+        level.format(number=number, value=_number(grips.level)),
+        distance.format(number=number, value=_number(grips.distance)),
+    )
+
+
+def whole_model_label(model: Variogram, unit: str) -> str:
+    """Where the curve of several structures levels off."""
+    if model.sill is None or model.effective_range is None:
+        return tr("The whole model has no sill")
+    text = tr("Whole model: sill {sill}, effective range {distance} {unit}")
+    return text.format(sill=_number(model.sill), distance=_number(model.effective_range), unit=unit)
 
 
 def step_caption(step: str) -> str:
@@ -31,7 +60,9 @@ def messages(session: Session) -> list[str]:
     source, saved = session.settings.source, session.settings.saved
     texts = [text for text in (session.refusal, session.error) if text]
     if source is None:
-        return texts or [tr("Choose a point layer and a field. The plugin's menu has sample data.")]
+        return texts or [
+            tr("Choose a point layer and a field. The plugin's menu has samples and a table import.")
+        ]
     if saved is not None:
         then, now = (
             (saved.field or source.field, *saved.covariate_names),

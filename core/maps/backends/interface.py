@@ -25,6 +25,7 @@ class NewRaster:
     metadata: Mapping[str, str]
     overview_factors: list[int]
     options: Mapping[str, str]  # GDAL's creation options
+    unit: str = ""  # of every band
 
 
 class Reader(Protocol):

@@ -88,6 +88,10 @@ class _GdalWriter:
             for band, name in enumerate(raster.band_names, 1):
                 self._dataset.GetRasterBand(band).SetDescription(name)
                 self._dataset.GetRasterBand(band).SetNoDataValue(raster.nodata)
+                self._dataset.GetRasterBand(band).SetUnitType(raster.unit)
+                self._dataset.GetRasterBand(band).SetColorInterpretation(
+                    gdal.GCI_Undefined
+                )  # or QGIS adds "Gray"
             if raster.overview_factors:
                 self._dataset.BuildOverviews("NONE", raster.overview_factors)
 

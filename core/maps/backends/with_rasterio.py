@@ -92,6 +92,7 @@ class _RasterioWriter:
             )
             self._dataset.update_tags(**raster.metadata)
             self._dataset.descriptions = tuple(raster.band_names)
+            self._dataset.units = (raster.unit,) * len(raster.band_names)
             self._dataset.build_overviews(raster.overview_factors)
             self._scratch = tempfile.TemporaryFile(dir=path.parent)  # noqa: SIM115
 

@@ -157,13 +157,13 @@ def _announce(
     feedback.info(
         f"{specification}. Response {numbered}. {count:,} observations at {len(observations.coords):,} sites."
     )
-    feedback.info("Priors: " + "; ".join(f"{name} {text}" for name, text in priors.describe()) + ".")
+    feedback.detail("Priors: " + "; ".join(f"{name} {text}" for name, text in priors.describe()) + ".")
     announce_likelihood(observations, specification, feedback)
 
 
 def announce_likelihood(observations: Observations, specification: Specification, feedback: Feedback) -> None:
     if not is_exact(observations, specification):
-        feedback.info(
+        feedback.detail(
             f"With more than {MOST_EXACT:,} observations the likelihood is the nearest-neighbour (Vecchia) "
             f"approximation: each is conditioned on {neighbour_count(observations.responses)} others."
         )

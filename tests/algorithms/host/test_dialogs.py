@@ -5,6 +5,7 @@ import pytest
 from datasets import scatter
 from qgis.core import (
     QgsApplication,
+    QgsField,
     QgsLayerTreeModel,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
@@ -141,12 +142,13 @@ def run_as_dialog(name, project, **given):
     context.setProject(project)
     parameters = {each.name(): each.defaultValueForGui() for each in shown.parameterDefinitions()}
     for each in shown.destinationParameterDefinitions():
-        if each.createByDefault() or given.pop(each.name(), False):
+        if each.createByDefault() or (given.get(each.name()) is True and given.pop(each.name())):
             loaded = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
             parameters[each.name()] = "TEMPORARY_OUTPUT" if each.type() == "fileDestination" else loaded
     log = Log()
     results = processing.run(shown, {**parameters, **given}, lambda *call: None, log, context)
     assert handleAlgorithmResults(shown, context, log, parameters=parameters)
+    QgsApplication.processEvents()
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     return results, {layer.name(): layer for layer in layers if layer.id() not in before}
 
@@ -201,6 +203,36 @@ def test_maps_load_named_styled_and_stacked(samples, project):
     bands = layers["a prediction bands"]
     colours = {each.symbol().color().name() for each in bands.renderer().ranges()}
     assert is_drawn_whole(bands) and len(colours) == len(bands.uniqueValues(bands.fields().indexOf("lower")))
+
+
+def test_saved_layers_load_as_a_group_beneath_the_samples_and_follow_a_second_run(samples, project, toolbox):
+    cover = project.addMapLayer(QgsVectorLayer("Polygon?crs=EPSG:32631", "cover", "memory"), False)
+    root = project.layerTreeRoot()
+    root.insertLayer(0, cover)
+    files = {"OUTPUT": toolbox.path(".tif"), "OUTPUT_CONTOURS": toolbox.path(".gpkg")}
+    given = {name: QgsProcessingOutputLayerDefinition(path, project) for name, path in files.items()}
+    given.update(INPUT=samples.id(), PIXEL_SIZE=10, QUANTILES="10;90")
+    _, layers = run_as_dialog("krige", project, FIELD="a", OUTPUT_QUANTILES=True, TITLE="Site", **given)
+    assert [node.name() for node in root.children()] == ["samples", "Site", "cover"]
+    shown = [node.name() for node in root.findGroup("Site").children() if node.isVisible()]
+    assert shown == ["a contours", "a prediction"]
+    assert [layers[f"a {percent}% quantile"].renderer().band() for percent in (10, 90)] == [1, 2]
+
+    layers["a contours"].setName("My lines")
+    toolbox.run("krige", FIELD="b", **{**given, **files})
+    assert [layers[name].name() for name in shown] == ["My lines", "b prediction"]
+    assert layers["a prediction"].renderer().classificationMin() > 90
+    run_as_dialog("krige", project, FIELD="b", TITLE="Again", **given)
+    assert [node.name() for node in root.findGroup("Again").children()[:2]] == ["b contours", "b prediction"]
+
+
+def test_a_bayesian_fit_leads_on_to_a_layer_for_each_response(samples, project):
+    quick = {"DRAWS": 20, "BURN_IN": 20, "CHAINS": 2, "OUTPUT_REPORT": None}
+    samples.addExpressionField("sin(3 * $x) + $y / 50", QgsField("c", samples.fields().field("a").type()))
+    run_as_dialog("bayesfit", project, INPUT=samples.id(), FIELDS=["a", "c"], **quick)
+    _, layers = run_as_dialog("bayespredict", project, PIXEL_SIZE=20, OUTPUT_BANDS=True, OUTPUT_REPORT=None)
+    assert {f"{name} {kind}" for name in "ac" for kind in ("prediction", "bands")} <= set(layers)
+    assert layers["c prediction"].renderer().band() == 2
 
 
 def test_a_batch_runs_each_row_and_skips_empty_outputs(samples, project, toolbox):

@@ -1,5 +1,6 @@
 """An output replaces its own earlier self, and nothing else."""
 
+import gc
 import os
 import sqlite3
 from contextlib import closing
@@ -30,6 +31,7 @@ XY = scatter(20)
 def wells(toolbox):
     yield toolbox.points(XY, z=XY[:, 0], site=range(20))
     QgsProject.instance().clear()
+    gc.collect()  # a refusal holds its layers, and QGIS crashes at its exit while a VRT is open
 
 
 def assert_refused(toolbox, path, message, algorithm="crossvalidate", **parameters):
@@ -91,9 +93,9 @@ def test_the_sources_of_vrts_and_virtual_layers_are_inputs(toolbox, wells, tmp_p
         assert_refused(toolbox, path, "also an input", INPUT=str(tmp_path / name), OUTPUT=path)
     QgsProject.instance().addMapLayer(QgsVectorLayer(path, "wells"))
     for source in ("?query=SELECT * FROM wells", f"?layer=ogr:{path}:embedded"):
-        assert_refused(
-            toolbox, path, "also an input", INPUT=QgsVectorLayer(source, "", "virtual"), OUTPUT=path
-        )
+        virtual = QgsProject.instance().addMapLayer(QgsVectorLayer(source, "query", "virtual"))
+        assert_refused(toolbox, path, "also an input", INPUT=virtual.id(), OUTPUT=path)
+        QgsProject.instance().removeMapLayer(virtual)
 
 
 def test_a_server_s_table_is_recognised_without_its_schema(plugin):

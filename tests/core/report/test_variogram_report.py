@@ -8,7 +8,8 @@ from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.covariance.model import Structure, Variogram
 from kriging_toolbox.core.data.survey import Rows, prepare
 from kriging_toolbox.core.report.page import Page
-from kriging_toolbox.core.report.variogram import add_variogram_section, variogram_chart
+from kriging_toolbox.core.report.variogram import add_variogram_section
+from kriging_toolbox.core.report.variogram_chart import variogram_chart
 from kriging_toolbox.core.variogram.empirical import Binning, estimate_variogram
 from kriging_toolbox.core.variogram.fitting import Rival, VariogramFit
 
@@ -29,13 +30,13 @@ def test_the_chart_shows_bins_counts_curves_and_numbers():
     texts = "|".join(text.get_text() for text in figure.findobj(Text))
     for part in (
         "spherical (chosen)",
-        "linear",
         "Distance (km)",
         "Range: 30 km",
         "Total sill: 1.1",
         "Azimuth: 30°",
     ):
         assert part in texts
+    assert "linear" not in texts  # a rejected model
     assert all(str(count) in texts.split("|") for count in bins.pairs)
 
 

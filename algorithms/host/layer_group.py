@@ -1,0 +1,97 @@
+"""Gathers a run's layers, which QGIS loads in any order, in one group beneath the samples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import QgsMapLayerLegendUtils, QgsRasterLayer, QgsWkbTypes
+from qgis.PyQt import sip
+
+from .compat import wkb_type
+
+# From the top of the group down.
+_POINTS, _LINES, _POLYGONS, _RASTERS, _TABLES = range(5)
+_OURS = "kriging/group"
+
+
+class LayerGroup:
+    """Made during the run; `take` is for the main thread."""
+
+    def __init__(self, title: str, samples_id: str, has_map: bool) -> None:
+        """Without a map, the layers are tables or points, which may lie on the samples."""
+        self._title = title
+        self._samples_id = samples_id if has_map else ""
+        self._node: Any = None
+        self._ranks: dict[str, tuple[int, bool, int]] = {}  # by layer id; the least is on top
+
+    def take(self, project: Any, layer_ids: Sequence[str], is_main: bool) -> None:
+        """Moves in the layers of one output's views."""
+        if sip.isdeleted(project):
+            return
+        root = project.layerTreeRoot()
+        for number, layer in enumerate(map(project.mapLayer, layer_ids)):
+            if layer is None:
+                continue
+            if self._node is None or sip.isdeleted(self._node):
+                self._node = _beneath(root, root.findLayer(self._samples_id), self._title)
+                self._node.setCustomProperty(_OURS, True)
+            rank = self._ranks[layer.id()] = (_kind(layer), not is_main, number)
+            row = sum(self._ranks.get(each.layerId(), rank) <= rank for each in self._node.findLayers())
+            earlier = root.findLayer(layer.id())
+            node = self._node.insertLayer(row, layer)
+            if earlier is not None:  # only now, or the project would drop the layer
+                _remove(earlier)
+            _hide_band_name(node)
+            self._show_what_is_not_covered()
+
+    def _show_what_is_not_covered(self) -> None:
+        """A hidden layer's legend would mislead, in the panel and in a print layout."""
+        is_covered = False
+        for node in self._node.findLayers():
+            kind, _, number = self._ranks.get(node.layerId(), (_TABLES, True, 0))
+            is_surface = kind in (_POLYGONS, _RASTERS)
+            is_shown = number == 0 and not (is_surface and is_covered)
+            is_covered |= is_surface and is_shown
+            node.setItemVisibilityChecked(is_shown)
+            node.setExpanded(False)  # the panel may have folded a legend that the node calls open
+            node.setExpanded(is_shown)
+
+
+def _remove(node: Any) -> None:
+    """Also the group of an earlier run, once this run has taken over all its layers."""
+    group = node.parent()
+    group.removeChildNode(node)
+    if group.customProperty(_OURS) and not group.children():
+        group.parent().removeChildNode(group)
+
+
+def _kind(layer: Any) -> int:
+    if not hasattr(layer, "wkbType"):
+        return _RASTERS
+    kinds = {wkb_type("Point"): _POINTS, wkb_type("LineString"): _LINES, wkb_type("Polygon"): _POLYGONS}
+    return kinds.get(QgsWkbTypes.flatType(QgsWkbTypes.singleType(layer.wkbType())), _TABLES)
+
+
+def _beneath(root: Any, samples: Any, title: str) -> Any:
+    """A new group just below the samples, which rise to the top where something would cover both."""
+    if samples is None:
+        return root.insertGroup(0, title)
+    nodes = root.findLayers()
+    above = [each for each in nodes[: nodes.index(samples)] if each.isVisible() and each.layer()]
+    is_covered = any(_kind(each.layer()) in (_POLYGONS, _RASTERS) for each in above)
+    if is_covered or not samples.parent().isVisible():
+        root.insertChildNode(0, samples.clone())
+        samples.parent().removeChildNode(samples)
+        samples = root.children()[0]
+    parent = samples.parent()
+    return parent.insertGroup(parent.children().index(samples) + 1, title)
+
+
+def _hide_band_name(node: Any) -> None:
+    """QGIS heads a raster's classes with "Band 1: …", which only repeats the layer's name."""
+    layer = node.layer()
+    if isinstance(layer, QgsRasterLayer) and layer.renderer().type() == "singlebandpseudocolor":
+        classes = len(layer.legendSymbologyItems())
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, classes + 1)))
+        layer.legend().itemsChanged.emit()

@@ -1,0 +1,71 @@
+"""The manual's pages as HTML, for the Help buttons. Browsers show Markdown as plain text, or not at all."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from pathlib import Path
+
+from qgis.core import QgsProcessingUtils
+from qgis.PyQt.QtGui import QTextDocument
+
+_DOCS = Path(__file__).parents[2] / "docs"
+_PAGES = {
+    "krige": "kriging",
+    "trendsurface": "choosing",
+    "crossvalidate": "validation",
+    "compare": "validation",
+    "frkbasis": "frk",
+    "bayesfit": "bayes",
+    "bayespredict": "bayes",
+    "bayescompare": "bayes",
+    "importtable": "tables",
+    "contours": "maps",
+}
+_STYLE = (
+    '<meta charset="utf-8"><style>'
+    "body { font: 16px/1.5 system-ui, sans-serif; color: #1d2733; max-width: 56rem; margin: 2rem auto }"
+    "table { border-collapse: collapse } td { border: 1px solid #d5dbe1; padding: .2rem .6rem }"
+    "td p, pre { margin: 0 } pre { background: #f3f5f7; white-space: pre-wrap } img { max-width: 100% }"
+    "</style>"
+)
+
+
+def page_address(name: str) -> str:
+    """The URL of an algorithm's page, or of the page of that name; empty where none can be written."""
+    page = _PAGES.get(name, name)
+    if not (_DOCS / f"{page}.md").exists():
+        page = "reference"
+    try:
+        return (_html_folder() / f"{page}.html").as_uri()
+    except OSError:
+        return ""
+
+
+@lru_cache(maxsize=1)
+def _html_folder() -> Path:
+    folder = Path(QgsProcessingUtils.tempFolder()) / "kriging_toolbox_manual"
+    folder.mkdir(exist_ok=True)
+    for page in _DOCS.glob("*.md"):
+        (folder / f"{page.stem}.html").write_text(_as_html(page), encoding="utf-8")
+    return folder
+
+
+def _as_html(page: Path) -> str:
+    document = QTextDocument()
+    document.setMarkdown(page.read_text(encoding="utf-8"))
+    body = document.toHtml().partition("<body")[2]
+    body = re.sub(
+        r'<span style="[^"]*(Mono|mono|Courier|Menlo|Consolas)[^"]*">(.*?)</span>', r"<code>\2</code>", body
+    )
+    body = re.sub(r"(<(?:body|p|h\d|pre|table|td|li|ul|ol))\b[^>]*>", r"\1>", "<body" + body)
+    body = re.sub(r"<h(\d)>(.*?)</h\1>", _with_anchor, body)
+    body = re.sub(r'href="([\w-]+)\.md', r'href="\1.html', body)
+    body = body.replace('src="images/', f'src="{_DOCS.as_uri()}/images/')
+    return f"<!DOCTYPE html><html><head><title>Kriging Toolbox</title>{_STYLE}</head>{body}"
+
+
+def _with_anchor(heading: re.Match[str]) -> str:
+    text = re.sub(r"<[^>]+>", "", heading[2])
+    anchor = re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-")
+    return f'<h{heading[1]} id="{anchor}">{text}</h{heading[1]}>'

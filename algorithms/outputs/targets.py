@@ -1,0 +1,51 @@
+"""Predictions at target points, as a layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.base.feedback import Feedback
+from ...core.estimates.predictor import Predictor
+from ...core.maps.plausibility import warn_of_overshoot
+from ...core.maps.points import predict_points
+from ..host.job import Job
+from ..inputs.map_request import MapRequest
+from .vectors import write_points
+
+
+def write_targets(
+    job: Job, request: MapRequest, predictor: Predictor, responses: Sequence[str], feedback: Feedback
+) -> None:
+    """Predicts at TARGETS, and writes OUTPUT_POINTS."""
+    if request.points is None or request.targets is None:
+        return
+    names = [
+        "pred",
+        "variance",
+        "stddev",
+        "lower",
+        "upper",
+        *["probability"] * job.has("THRESHOLD"),
+        *request.extras,
+        *["quantiles"] * bool(request.percents),
+    ]
+    stacks = predict_points(
+        predictor, request.layers(names), request.targets, feedback, job.text("SCHEDULER")
+    )
+    for name, predicted, observed in zip(responses, stacks["pred"], request.observed.T):
+        warn_of_overshoot(name, np.fmin.reduce(predicted), np.fmax.reduce(predicted), observed, feedback)
+    columns = {}
+    for index, response in enumerate(responses):
+        prefix = f"{response}_" if len(responses) > 1 else ""
+        for layer, bands in stacks.items():
+            fields = [_quantile_field(each) for each in request.percents] if layer == "quantiles" else [layer]
+            own = bands.reshape(len(responses), len(fields), -1)[index]
+            columns.update({prefix + field: values for field, values in zip(fields, own)})
+    write_points(job, "OUTPUT_POINTS", request.points, columns)
+    job.present("OUTPUT_POINTS", f"{', '.join(responses)} at targets")
+
+
+def _quantile_field(percent: float) -> str:
+    return "q" + np.format_float_positional(percent, trim="-").replace(".", "_")
