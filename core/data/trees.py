@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
+from ..base.feedback import Feedback
+from ..base.threads import checkpoint, ordered_map, slices
 from .distances import diagonal
+
+_TREE_GROWTH = 1.5
+_SMALLEST_TREE = 128
+_ROWS_AT_ONCE = 16_384
 
 
 def search_tree(coords: Array) -> cKDTree:
@@ -25,22 +33,41 @@ def break_ties(coords: Array) -> Array:
     return coords + np.random.default_rng(0).uniform(-1e-9, 1e-9, coords.shape) * diagonal(coords)
 
 
-def earlier_neighbours(coords: Array, rows: Array, count: int) -> Array:
-    """For each of `rows`, the `count` nearest points that come before it; -1 where there are fewer."""
-    found = np.full((len(rows), count), -1)
+def earlier_neighbours(coords: Array, rows: Array, count: int, feedback: Feedback | None = None) -> Array:
+    """For each of `rows`, the `count` nearest points that come before it; -1 where there are fewer.
+
+    It works on several threads where `feedback` is given.
+    """
+    found = np.full((len(rows), count), -1, np.int32)
     start = 1
     while start < len(coords):
-        stop = min(2 * start, len(coords))
-        open_rows = np.flatnonzero((rows >= start) & (rows < stop))
-        tree, asked = search_tree(coords[:stop]), 2 * count + 8
-        while len(open_rows):
-            asked = min(asked, stop)
-            nearest = tree.query(coords[rows[open_rows]], asked)[1]
-            earlier = nearest < rows[open_rows, None]
-            first = np.argsort(~earlier, axis=1, kind="stable")[:, :count]
-            kept = np.take_along_axis(np.where(earlier, nearest, -1), first, axis=1)
-            found[open_rows, : kept.shape[1]] = kept
-            open_rows = open_rows[(earlier.sum(axis=1) < count) & (asked < stop)]
-            asked *= 2
+        # Most points of a tree then come before those that ask it.
+        stop = min(max(int(_TREE_GROWTH * start), _SMALLEST_TREE), len(coords))
+        asking = np.flatnonzero((rows >= start) & (rows < stop))
         start = stop
+        if not len(asking):
+            continue
+        search = partial(_earlier_in, search_tree(coords[:stop]), count)
+        parts = [asking[part] for part in slices(len(asking), _ROWS_AT_ONCE)]
+        questions = (rows[part] for part in parts)
+        answers = map(search, questions) if feedback is None else ordered_map(search, questions, feedback)
+        for part, answer in zip(parts, answers):
+            checkpoint()
+            found[part] = answer
+    return found
+
+
+def _earlier_in(tree: cKDTree, count: int, rows: Array) -> Array:
+    found = np.full((len(rows), count), -1)
+    open_rows = np.arange(len(rows))
+    asked = int(_TREE_GROWTH * count) + 2
+    while len(open_rows):
+        asked = min(asked, tree.n)
+        nearest = tree.query(tree.data[rows[open_rows]], asked)[1]
+        earlier = nearest < rows[open_rows, None]
+        first = np.argsort(~earlier, axis=1, kind="stable")[:, :count]
+        kept = np.take_along_axis(np.where(earlier, nearest, -1), first, axis=1)
+        found[open_rows, : kept.shape[1]] = kept
+        open_rows = open_rows[(earlier.sum(axis=1) < count) & (asked < tree.n)]
+        asked *= 2
     return found

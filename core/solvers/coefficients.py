@@ -32,8 +32,8 @@ def gls_coefficients(samples: Samples, model: Model, trend: Trend, feedback: Fee
     centred = replace(samples, values=samples.values - level)
     if len(samples) <= _EXACT_UP_TO:
         system = GlobalSystem.of(centred, kernel, trend, feedback)
-        coefficients = system.coefficients.copy()
-        basis = system.drift_basis
+        coefficients = system.drift.coefficients.copy()
+        basis = system.drift.basis
     else:
         fit = GlsFit.of(_whitened(_selection(centred, feedback), kernel, trend, feedback))
         coefficients = fit.coefficients()
@@ -56,8 +56,8 @@ def _selection(samples: Samples, feedback: Feedback) -> Samples:
 def _whitened(samples: Samples, kernel: Kernel, trend: Trend, feedback: Feedback) -> Array:
     """Drift and values (n, p + 1), each row freed of what its nearest earlier samples explain."""
     places = kernel.place(samples.coords)
-    groups = nearest_groups(places, np.arange(len(samples)), _NEIGHBOURS)
+    groups = nearest_groups(places, np.arange(len(samples)), _NEIGHBOURS, feedback)
     noise = kernel.noise(samples) + max(FLOORS[1] - kernel.nugget, 0.0)
     offset = float(kernel.offset(np.array(diagonal(places))))
-    factor = kernel_factor(kernel, places, noise, offset, groups, feedback)
+    factor, _ = kernel_factor(kernel, places, noise, offset, groups, feedback)
     return factor.whiten(np.column_stack([trend.design(samples.coords, samples.covariates), samples.values]))

@@ -14,15 +14,16 @@ from ..base.feedback import Feedback
 from ..base.limits import require_memory
 from ..base.native import product
 from ..base.threads import checkpoint, slices
-from ..covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel, floor_warning, support
+from ..covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel, floor_warning
 from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.trend import Trend
 from ..estimates.predictor import Gaussian, Targets
+from .drift import Drift, design_of
 from .factor import InverseFactor
 from .gls import GlsFit, residuals
 
-INDISPENSABLE = "samples were not cross-validated: without any one of them the trend cannot be estimated."
+_LEAST_SHARE = 1e-10  # of a sample's precision; where the trend leaves less, that is rounding
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,11 @@ class GlobalSystem:
 
     kernel: Kernel
     samples: Samples
-    trend: Trend | None
+    drift: Drift
     places: Array  # (n, d)
     offset: float
     factor: InverseFactor
     precision: Array  # (n,), the diagonal of C⁻¹
-    drift_basis: Array  # (p, p), B with BBᵀ = (XᵀC⁻¹X)⁻¹
-    coefficients: Array  # (p,), β
     weights: Array  # (1 + p, n): C⁻¹(z − Xβ), then the columns of C⁻¹XB
 
     @classmethod
@@ -50,23 +49,20 @@ class GlobalSystem:
         offset = float(kernel.offset(np.array(diagonal(places))))
         with blas.single_threaded():
             factor, precision = _factorise(kernel, places, kernel.noise(samples), offset, feedback)
-            design = (
-                np.empty((size, 0)) if trend is None else trend.design(samples.coords, samples.covariates)
-            )
-            white = factor.times(np.column_stack([design, samples.values]))
+            white = factor.times(np.column_stack([design_of(trend, samples), samples.values]))
             fit = GlsFit.of(white)
-            coefficients = fit.coefficients()
-            basis = fit.spread()
-            sides = np.column_stack([residuals(white, coefficients), white[:, :-1] @ basis])
+            drift = Drift(trend, fit.coefficients(), fit.spread())
+            sides = np.column_stack([residuals(white, drift.coefficients), white[:, :-1] @ drift.basis])
             weights = np.ascontiguousarray(factor.transposed_times(sides).T)
-        return cls(kernel, samples, trend, places, offset, factor, precision, basis, coefficients, weights)
+        return cls(kernel, samples, drift, places, offset, factor, precision, weights)
 
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
         return self.finish(targets, *self.sums(targets, spread))
 
     def sums(self, targets: Targets, spread: bool) -> tuple[Array, Array | None]:
         """All that depends on the targets' covariances c: weights · c (1 + p, m), and cᵀC⁻¹c (m,)."""
-        linear, explained = np.empty((len(self.weights), len(targets))), np.empty(len(targets))
+        linear = np.empty((len(self.weights), len(targets)))
+        explained = np.empty(len(targets))
         # Small systems stay in the cache; large ones need enough columns to keep BLAS busy.
         for rows in slices(len(targets), max(40_000 // len(self.places), 128 if spread else 16)):
             columns = self.kernel.towards(self.places, targets.take(rows))
@@ -80,37 +76,19 @@ class GlobalSystem:
         return linear, explained if spread else None
 
     def finish(self, targets: Targets, linear: Array, explained: Array | None) -> Gaussian:
-        design = self.design(targets)
-        mean = linear[0] + self.coefficients @ design
+        """The estimate from the `sums`."""
         if explained is None:
-            return Gaussian(mean, np.full(len(targets), np.nan))
-        drift = self.drift_basis.T @ design
-        unmet = drift - linear[1:]
-        variance = self.kernel.own_variance(targets) + self.offset - explained + (unmet * unmet).sum(axis=0)
-        return Gaussian(mean, variance, (drift * unmet).sum(axis=0))
+            return self.drift.complete(targets, linear, None)
+        return self.drift.complete(
+            targets, linear, self.kernel.own_variance(targets) + self.offset - explained
+        )
 
     def leave_one_out(self, rows: Array) -> Gaussian:
-        """Dubrule's closed form."""
-        held_out, drift_weights = self.samples.take(rows), self.weights[1:, rows]
-        precision = self.precision[rows] - (drift_weights**2).sum(axis=0)
-        lost = precision < 1e-10 * self.precision[rows]
-        precision[lost] = np.nan
-        drift = self.drift_basis.T @ self.design(Targets(held_out.coords, held_out.covariates))
-        return Gaussian(
-            held_out.values - self.weights[0, rows] / precision,
-            1 / precision - self.kernel.noise(held_out),
-            (drift * drift_weights).sum(axis=0) / precision,
-            tallies={INDISPENSABLE: int(lost.sum())},
+        held_out = self.samples.take(rows)
+        noise = self.kernel.noise(held_out)
+        return self.drift.leave_out(
+            held_out, noise, self.precision[rows], self.weights[:, rows], _LEAST_SHARE
         )
-
-    def design(self, targets: Targets) -> Array:
-        """The targets' drift (p, m)."""
-        if self.trend is None or self.trend.size == 1:
-            return np.ones((len(self.coefficients), len(targets)))
-        parts = (
-            weight * self.trend.design(coords, targets.covariates) for weight, coords in support(targets)
-        )
-        return np.transpose(sum(parts))
 
 
 def _factorise(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -87,9 +88,11 @@ class Vecchia:
         return SparseFactor(matrix, 1 / weights[:, -1], self._columns[:, -1].copy())
 
 
-def nearest_groups(points: Array, rows: Array, neighbours: int) -> Array:
+def nearest_groups(points: Array, rows: Array, neighbours: int, feedback: Feedback) -> Array:
     """For each of `rows`: its nearest earlier points, -1 where they are too few, and then itself."""
-    return np.column_stack([earlier_neighbours(break_ties(points), rows, neighbours), rows])
+    return np.column_stack(
+        [earlier_neighbours(break_ties(points), rows, neighbours, feedback), rows.astype(np.int32)]
+    )
 
 
 def batch_slices(groups: Array) -> list[slice]:
@@ -99,24 +102,25 @@ def batch_slices(groups: Array) -> list[slice]:
 
 def kernel_factor(
     kernel: Kernel, places: Array, noise: Array, offset: float, groups: Array, feedback: Feedback
-) -> SparseFactor:
-    """The factor under one model, whose covariances are raised by `offset`."""
-    variances = noise + kernel.at_zero + offset
+) -> tuple[SparseFactor, float]:
+    """The factor under a kernel raised by `offset`, and the nugget floor that it needed."""
 
-    def weights_of(rows: slice) -> Array:
+    def weights_of(variances: Array, rows: slice) -> Array | None:
         members = groups[rows]
         pairs = pair_covariances(kernel, places.take(members, axis=0), members < 0, np.array([offset]))
-        for floor in FLOORS:
-            weights = _last_rows(assemble(pairs, variances[members] + floor), SMALLEST_PIVOT)
-            if weights is not None:
-                return weights
-        raise KrigingError(NO_COVARIANCE)
+        return _last_rows(assemble(pairs, variances[members]), SMALLEST_PIVOT)
 
     parts = batch_slices(groups)
     weights = np.empty(groups.shape)
-    for rows, found in zip(parts, ordered_map(weights_of, parts, feedback)):
-        weights[rows] = found
-    return Vecchia(groups, len(places)).with_weights(weights)
+    for floor in FLOORS:
+        variances = noise + (kernel.at_zero + offset + floor)
+        for rows, found in zip(parts, ordered_map(partial(weights_of, variances), parts, feedback)):
+            if found is None:
+                break
+            weights[rows] = found
+        else:
+            return Vecchia(groups, len(places)).with_weights(weights), floor
+    raise KrigingError(NO_COVARIANCE)
 
 
 def _last_rows(batch: Array, smallest_pivot: float) -> Array | None:

@@ -82,8 +82,7 @@ class Likelihood:
             count = len(samples)
             conditioning = _Exact(count)
         else:
-            groups = nearest_groups(samples.coords, _conditioned_rows(len(samples)), NEIGHBOURS)
-            feedback.check()
+            groups = nearest_groups(samples.coords, _conditioned_rows(len(samples)), NEIGHBOURS, feedback)
             used = np.unique(groups[groups >= 0])
             samples = samples.take(used)
             count = len(groups)

@@ -49,26 +49,18 @@ def _members(coords: Array, response: Array, count: int, known: int) -> Array:
         own = np.flatnonzero(response == index)
         given = own[own < known]
         asking = own[own >= known]
-        found = _earlier(coords[own], np.arange(len(given), len(own)), share)
+        found = earlier_neighbours(coords[own], np.arange(len(given), len(own)), share)
         reserved[asking - known, :share] = np.where(found < 0, -1, own[found])
         if len(given):
             ranks = np.arange(1, min(share, len(given)) + 1)
             nearest = search_tree(coords[given]).query(coords[asking], ranks)[1]
             reserved[asking - known, share : share + len(ranks)] = given[nearest]
-    candidates = np.hstack([reserved, _earlier(coords, rows, count)])
+    candidates = np.hstack([reserved, earlier_neighbours(coords, rows, count)])
     chosen = []
     for part in slices(len(rows), _ROWS_AT_ONCE):
         checkpoint()
         chosen.append(_first_distinct(candidates[part], count))
     return np.column_stack([np.vstack(chosen), rows])
-
-
-def _earlier(coords: Array, rows: Array, count: int) -> Array:
-    found = []
-    for part in slices(len(rows), _ROWS_AT_ONCE):
-        checkpoint()
-        found.append(earlier_neighbours(coords[: rows[part][-1] + 1], rows[part], count))
-    return np.vstack(found)
 
 
 def _first_distinct(candidates: Array, count: int) -> Array:

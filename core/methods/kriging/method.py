@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Union
 
 import numpy as np
 
@@ -18,9 +19,12 @@ from ...data.trend import Trend
 from ...estimates.predictor import Gaussian, Targets
 from ...solvers.far_field.system import FarField
 from ...solvers.global_system import GlobalSystem
+from ...solvers.large_system import LargeSystem
 from ...solvers.local_system import LocalSystem
-from ...solvers.search.planning import choose_finder
+from ...solvers.search.planning import choose_finder, is_large
 from ...solvers.search.settings import Search
+
+System = Union[GlobalSystem, FarField, LargeSystem, LocalSystem]
 
 OVERSHOOT = Caveat.of(
     Concern.OVERSHOOT,
@@ -34,7 +38,7 @@ OVERSHOOT = Caveat.of(
 class Kriging:
     """Puts a system's answers, which are centred and in units of the sill, into the samples' units."""
 
-    system: GlobalSystem | FarField | LocalSystem
+    system: System
     sites: Sites
     level: float  # what was taken from the values
     plausible: tuple[float, float]
@@ -103,15 +107,17 @@ def make_kriging(
     centred = replace(samples, values=samples.values - level)
     if not kernel.scale:
         _require_no_variation(centred, trend, width)
-    finder, neighbourhood = choose_finder(samples, kernel, search, feedback)
+    finder, neighbourhood = choose_finder(samples, search, feedback)
     feedback.info(f"{_kind(trend, mean)}, {neighbourhood}.")
-    system: GlobalSystem | FarField | LocalSystem
-    if finder is None:
+    sites = Sites.of(samples.coords, kernel.tolerance)
+    system: System
+    if finder is not None:
+        system = LocalSystem.of(centred, kernel, trend, finder, search.min_points, feedback)
+    elif is_large(len(samples), search):
+        system = LargeSystem.of(centred, kernel, trend, sites, feedback)
+    else:
         system = GlobalSystem.of(centred, kernel, trend, feedback)
         system = system if exact else FarField(system)
-    else:
-        system = LocalSystem.of(centred, kernel, trend, finder, search.min_points, feedback)
-    sites = Sites.of(samples.coords, kernel.tolerance)
     return Kriging(system, sites, level, (low - width, high + width), exact)
 
 

@@ -101,7 +101,7 @@ class FarField:
         return bool(rounding < _CHECK_SHARE * self._tolerances()[0])
 
     def _budget(self, targets: Targets) -> Budget:
-        drift = np.abs(self.system.drift_basis.T @ self.system.design(targets)).max(axis=1)
+        drift = np.abs(self.system.drift.basis.T @ self.system.drift.design(targets)).max(axis=1)
         mean, variance = self._tolerances()
         return Budget(_BUDGET_SHARE * mean, _BUDGET_SHARE * variance, drift @ np.abs(self.system.weights[1:]))
 

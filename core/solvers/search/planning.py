@@ -8,16 +8,14 @@ from ...base.arrays import subsample
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import MAX_GLOBAL_SAMPLES, MAX_NEIGHBOURS
-from ...covariance.kernel import Kernel
 from ...data.samples import Samples
-from .multiscale import NEAR, MultiScale
 from .nearest import Nearest
 from .neighbours import Finder, nearest, tie_free_tree
 from .sectors import Sectors
 from .settings import Search
 from .thinning import thinned_levels
 
-GLOBAL_BY_DEFAULT = 5_000
+FACTORISED_BY_DEFAULT = 5_000
 _DEFAULT_COUNT = 64
 _DEFAULT_SECTOR_COUNT = 32
 
@@ -37,19 +35,20 @@ def require_feasible(size: int, search: Search) -> None:
         )
 
 
-def choose_finder(
-    samples: Samples, kernel: Kernel, search: Search, feedback: Feedback
-) -> tuple[Finder | None, str]:
+def is_large(size: int, search: Search) -> bool:
+    """Whether a global system is solved by iteration, and not by one factorisation."""
+    return search.max_points is None and size > FACTORISED_BY_DEFAULT
+
+
+def choose_finder(samples: Samples, search: Search, feedback: Feedback) -> tuple[Finder | None, str]:
     """The neighbourhood, None for a global system, and its description."""
     size, count = len(samples), search.max_points
     require_feasible(size, search)
     if count is None and search.sectors > 1:
         count = max(_DEFAULT_SECTOR_COUNT, 2 * search.min_points)
-    elif count is None and size > GLOBAL_BY_DEFAULT:
-        is_even_ground = samples.space.is_surface and kernel.is_radial
-        if search.radius is None and search.min_points < NEAR and is_even_ground:
-            finder = MultiScale.of(samples.coords, kernel)
-            return finder, f"local: the nearest samples and a thinned selection of the rest of all {size:,}"
+    elif count is None and size > FACTORISED_BY_DEFAULT:
+        if search.radius is None:
+            return None, f"global: all {size:,} samples"
         count = max(_DEFAULT_COUNT, search.min_points)
     elif not count or count >= size:
         if search.sectors > 1:

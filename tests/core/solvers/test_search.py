@@ -1,19 +1,17 @@
-"""The searches against brute force, and the default neighbourhood against global kriging."""
+"""The searches against brute force."""
 
 import numpy as np
 import pytest
 from datasets import scatter
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from scipy.spatial.distance import cdist
-from textbook import GLOBE, lattice, model_of, on_globe, stacked, wavy
+from textbook import GLOBE, lattice, model_of, on_globe, wavy
 
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.data.space import PLANE
-from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.kriging.method import make_kriging
-from kriging_toolbox.core.solvers.search import planning
 from kriging_toolbox.core.solvers.search.settings import Search
 
 
@@ -58,46 +56,3 @@ def test_sectors_reach_across_dense_survey_lines():
     coords = np.vstack([np.column_stack([along, np.full(5_000, y)]) for y in (0.0, 40.0)])
     (found,) = neighbours(coords, Search(16, sectors=4), np.array([[50.0, 3.0]]))
     assert sorted(coords[found, 1]) == [0] * 8 + [40] * 8
-
-
-@pytest.fixture
-def around_a_gap(monkeypatch):
-    monkeypatch.setattr(planning, "GLOBAL_BY_DEFAULT", 100)
-    coords = lattice(48)
-    return coords[np.hypot(*(coords - 47).T) > 27]
-
-
-@pytest.mark.parametrize(("place", "space"), [(np.asarray, PLANE), (on_globe, GLOBE)])
-def test_the_default_is_nearly_global_in_a_gap(around_a_gap, place, space):
-    samples, model = wavy(place(around_a_gap), space=space), model_of("exponential", 0.02)
-    targets = Targets.plain(place(scatter(200, side=36) + 29))
-    best, default, nearest = (
-        make_kriging(samples, model, Feedback(), search=Search(count)).predict(targets)
-        for count in (0, None, 32)
-    )
-    assert 1 <= default.variance.mean() / best.variance.mean() < 1.01
-    assert np.std(default.mean - best.mean) < 0.25 * np.std(nearest.mean - best.mean)
-
-
-def test_the_default_leaves_no_steps_in_a_gap(around_a_gap):
-    kriging = make_kriging(wavy(around_a_gap), model_of("exponential", 0.02), Feedback())
-    line = np.linspace([30.0, 41.0], [65.0, 52.0], 7_000)
-    steps = np.abs(np.diff(kriging.predict(Targets.plain(line)).mean))
-    assert steps.max() < 10 * steps.mean()
-
-
-def test_the_default_does_not_depend_on_the_other_targets(around_a_gap):
-    kriging = make_kriging(wavy(around_a_gap), model_of("power", ratio=0.5), Feedback(), trend_order=1)
-    targets = Targets.plain(scatter(300, side=140) - 20)
-    some = kriging.predict(targets.take(slice(0, None, 13)))
-    assert_allclose(stacked(some), stacked(kriging.predict(targets))[:, ::13], atol=1e-9)
-
-
-def test_the_default_leaves_the_sample_itself_out(around_a_gap):
-    samples, model, rows = wavy(around_a_gap), model_of("exponential"), np.arange(0, 1_500, 17)
-    best, default = (
-        make_kriging(samples, model, Feedback(), search=Search(count)).leave_one_out(rows)
-        for count in (0, None)
-    )
-    assert_allclose(default.variance, best.variance, rtol=0.01)
-    assert_allclose(default.mean, best.mean, atol=0.05)

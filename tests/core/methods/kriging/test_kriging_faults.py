@@ -15,7 +15,7 @@ from kriging_toolbox.core.covariance.model import rescale
 from kriging_toolbox.core.data.samples import Samples
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.kriging.method import OVERSHOOT, make_kriging
-from kriging_toolbox.core.solvers.global_system import INDISPENSABLE
+from kriging_toolbox.core.solvers.drift import INDISPENSABLE
 from kriging_toolbox.core.solvers.local_system import DROPPED, FLOORED, UNREACHED
 from kriging_toolbox.core.solvers.search.nearest import CROWDED
 from kriging_toolbox.core.solvers.search.settings import Search

@@ -1,0 +1,1 @@
+"""Kriging in overlapping patches, each from its near samples and averages of the far ones."""

@@ -1,0 +1,1 @@
+"""Sums of covariances with all samples, in a time that grows with their number and not with its square."""
