@@ -18,7 +18,11 @@ def _data() -> list[Definition]:
             "Responses",
             "One or more measured values. A response may be missing on some rows.",
             multiple=True,
+            optional=True,
         ),
+        groups.use_z(),
+        groups.no_data(),
+        groups.non_detects(),
         *groups.trend(),
         p.text(
             "RESPONSE_COVARIATES",
@@ -132,6 +136,8 @@ def _predict() -> list[Definition]:
     return [
         p.file("POSTERIOR", "Posterior", "The output of the Bayesian fit.", _POSTERIOR_FILES, optional=False),
         groups.covariate_rasters(advanced=False),
+        groups.class_rasters(),
+        groups.no_data(),
         *groups.map_options(),
         p.number(
             "DRAWS",

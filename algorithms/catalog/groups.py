@@ -30,7 +30,13 @@ def sample_layer() -> Definition:
 def samples(duplicates: tuple[str, ...] = choices.DUPLICATES) -> list[Definition]:
     return [
         sample_layer(),
-        p.field("FIELD", "Field", "The measured value. Rows without a number are skipped and counted."),
+        p.field(
+            "FIELD",
+            "Field",
+            "The measured value; needed unless the points' Z is used. Rows without a number are skipped and "
+            "counted.",
+            optional=True,
+        ),
         p.choice(
             "TRANSFORM",
             "Transform",
@@ -45,7 +51,32 @@ def samples(duplicates: tuple[str, ...] = choices.DUPLICATES) -> list[Definition
             "What to do with coincident samples. Keeping them all needs a measurement error.",
             duplicates,
         ),
+        use_z(),
+        no_data(),
+        non_detects(),
     ]
+
+
+def use_z() -> Definition:
+    return p.flag("USE_Z", "Use the points' Z", "Takes the value from the points' own Z, in place of a field.")
+
+
+def no_data() -> Definition:
+    return p.text(
+        "NO_DATA",
+        "Codes for no data",
+        "Numbers that mean no value, in the field and in the covariates, such as -999; 9999.",
+    )
+
+
+def non_detects() -> Definition:
+    return p.choice(
+        "NON_DETECTS",
+        "Non-detects",
+        "What becomes of values such as <0.5. Skipping them raises the map; half and limit put 0.25 and 0.5 "
+        "in their place.",
+        choices.NON_DETECTS,
+    )
 
 
 def covariate_rasters(advanced: bool = True) -> Definition:
@@ -54,6 +85,18 @@ def covariate_rasters(advanced: bool = True) -> Definition:
     )
     return p.described(
         parameter, "Rasters that explain the value, in any CRS and resolution. Each band is a term.", advanced
+    )
+
+
+def class_rasters() -> Definition:
+    parameter = QgsProcessingParameterMultipleLayers(
+        "CLASS_COVARIATES", tr("Class rasters"), source_type("raster"), optional=True
+    )
+    return p.described(
+        parameter,
+        "Rasters of class codes, such as land cover; each class gets its own term. Covariate rasters with a "
+        "palette or category names count as such too.",
+        True,
     )
 
 
@@ -70,6 +113,7 @@ def trend() -> list[Definition]:
             advanced=False,
         ),
         covariate_rasters(),
+        class_rasters(),
         p.field(
             "COVARIATE_FIELDS",
             "Covariate fields",

@@ -40,6 +40,7 @@ def _compare() -> list[Definition]:
     return [
         *groups.samples(),
         groups.covariate_rasters(advanced=False),
+        groups.class_rasters(),
         *groups.folds(),
         *groups.captions(),
         p.layer_output("OUTPUT_TABLE", "Ranking", "A row for each method, best first.", "table", main=True),

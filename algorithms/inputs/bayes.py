@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
-from ...core.data.survey import Rows
 from ...core.methods.bayes.gathering import gather
 from ...core.methods.bayes.observations import Observations
 from ...core.methods.bayes.priors import Priors
 from ...core.methods.bayes.priors_file import read_priors
 from ...core.methods.bayes.sampler import ChainSettings
 from ..host.job import Job
-from .covariates import read_covariates
-from .points import read_points
+from .points import POINT_Z
+from .samples import read_rows
 
 
 def read_chain_settings(job: Job) -> ChainSettings:
@@ -25,28 +24,17 @@ def read_given_priors(job: Job) -> Priors:
 
 
 def read_observations(job: Job, feedback: Feedback) -> Observations:
-    fields, covariates = job.fields("FIELDS"), read_covariates(job)
+    fields = job.fields("FIELDS") + [POINT_Z] * job.flag("USE_Z")
+    if not fields:
+        raise KrigingError("FIELDS is unset. Choose the responses, or set USE_Z for the points' Z.")
     chosen = _chosen_covariates(job.text("RESPONSE_COVARIATES"))
     for field in fields:
-        if field in covariates.fields and field in chosen.get(field, [field]):
+        if field in job.fields("COVARIATE_FIELDS") and field in chosen.get(field, [field]):
             raise KrigingError(
                 f"'{field}' is both in FIELDS and a covariate, so it would explain itself. Remove one."
             )
-    points = read_points(job, "INPUT", [*fields, *covariates.fields], feedback)
-    values = covariates.at(points.xy, points.crs, points.matrix(covariates.fields), feedback)
-    responses = [
-        Rows(
-            points.xy,
-            points.columns[field],
-            points.crs,
-            field,
-            values,
-            covariates.names,
-            0.0,
-            points.feature_ids,
-        )
-        for field in fields
-    ]
+    _, covariates, responses = read_rows(job, fields, feedback)
+    chosen = {response: covariates.terms_of(names) for response, names in chosen.items()}
     order = job.integer("TREND_ORDER") or 0
     return gather(responses, feedback, trend_order=order, chosen=chosen, duplicates=job.text("DUPLICATES"))
 

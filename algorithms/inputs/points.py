@@ -21,11 +21,13 @@ from ...core.base.feedback import Feedback
 from ...core.base.limits import MAX_SAMPLES
 from ...core.data.tables.laboratory import numbers_from_text
 from ...core.data.tables.names import is_angular
-from ..host.compat import crs_text, is_null, wkb_type
+from ..host.compat import crs_text, wkb_type
 from ..host.job import Job
 from ..host.sources import OPENING, input_layers
 from .bulk import read_in_bulk
+from .fields import field_index, read_limits, read_marks, read_numbers, refuse_words, text_index
 
+POINT_Z = "$z"  # among the names of fields, it stands for the points' own Z
 _ROWS_COMPARED = 20
 
 
@@ -38,6 +40,7 @@ class Points:
     crs: str
     feature_ids: Array
     columns: dict[str, Array]  # NaN where there is no number
+    limits: dict[str, Array]  # of the fields that hold text: see `numbers_from_text`
 
     def matrix(self, names: Sequence[str]) -> Array:
         return np.column_stack([np.empty((len(self.xy), 0)), *(self.columns[name] for name in names)])
@@ -67,19 +70,24 @@ def request_in(job: Job, source: Any, crs: str) -> QgsFeatureRequest:
     return request
 
 
-def read_points(job: Job, name: str, fields: Sequence[str], feedback: Feedback, crs: str = "") -> Points:
-    """The points of the parameter `name` with these fields as numbers; in `crs`, if one is given."""
+def read_points(
+    job: Job, name: str, fields: Sequence[str], feedback: Feedback, crs: str = "", *, marks: str = ""
+) -> Points:
+    """The points of the parameter `name` with these fields as numbers; in `crs`, if one is given.
+
+    `marks` names the one among the fields that holds true and false.
+    """
     source = open_source(job, name)
     request = request_in(job, source, crs)
 
     def in_bulk(indices: Sequence[int]) -> Any:
-        if request.destinationCrs().isValid():
+        if request.destinationCrs().isValid() or POINT_Z in fields:
             return None
         layers = input_layers(job.algorithm.parameterDefinition(name), job.parameters, job.context)
         layer = layers[0] if layers else None
         return read_in_bulk(layer, job.parameters[name], source.featureCount(), indices, feedback)
 
-    return read_source(source, name, request, fields, feedback, crs, in_bulk)
+    return read_source(source, name, request, fields, feedback, crs, in_bulk, marks)
 
 
 def read_source(
@@ -90,16 +98,35 @@ def read_source(
     feedback: Feedback,
     crs: str = "",
     in_bulk: Callable[[Sequence[int]], Any] = lambda indices: None,
+    marks: str = "",
 ) -> Points:
     """Needs no job. `name` stands for the source in messages; `crs` is the one that `request` asks for."""
     _require_points(source, name)
-    indices = [_field_index(source, name, field) for field in fields]
+    if POINT_Z in fields:
+        _require_z(source, name)
+    own = {field: field_index(source, name, field) for field in fields if field != POINT_Z}
+    beside = {field: text_index(source.fields(), index) for field, index in own.items()}
+    indices = sorted({*own.values(), *beside.values()} - {-1})
     request.setSubsetOfAttributes(indices)
-    ids, xy, values = in_bulk(indices) or _iterate(source, request, indices, feedback)
-    columns = {field: _as_numbers(column, field, feedback) for field, column in zip(fields, values)}
+    ids, places, attributes = in_bulk(indices) or _iterate(source, request, indices, feedback)
+    cells = dict(zip(indices, attributes))
+    xy = np.ascontiguousarray(places[:, :2])
+    columns = {POINT_Z: places[:, 2]} if POINT_Z in fields else {}
+    limits = {}
+    for field, index in own.items():
+        if field == marks:
+            columns[field] = read_marks(cells[index], field)
+            continue
+        columns[field], found = read_numbers(cells[index], field, feedback)
+        if found is None and beside[field] >= 0:
+            found = read_limits(cells[beside[field]], columns[field], field, feedback)
+        if found is not None and not np.isnan(found).all():
+            limits[field] = found
+        elif np.isnan(columns[field]).all():
+            refuse_words(cells[index], field)
     if not crs and not crs_text(source.sourceCrs()):
         _note_missing_crs(source, name, xy, feedback)
-    return Points(source, xy, crs or crs_text(source.sourceCrs()), ids, columns)
+    return Points(source, xy, crs or crs_text(source.sourceCrs()), ids, columns, limits)
 
 
 def _require_points(source: Any, name: str) -> None:
@@ -112,8 +139,7 @@ def _require_points(source: Any, name: str) -> None:
     if kind not in (wkb_type("Point"), wkb_type("Unknown")):
         raise KrigingError(
             f"{name} ('{source.sourceName()}') holds {QgsWkbTypes.displayString(kind)} geometries, "
-            "but points "
-            "are needed. Run 'Centroids' or 'Extract vertices' first."
+            "but points are needed. Run 'Centroids' or 'Extract vertices' first."
         )
     if source.featureCount() > MAX_SAMPLES:
         raise KrigingError(
@@ -121,14 +147,11 @@ def _require_points(source: Any, name: str) -> None:
         )
 
 
-def _field_index(source: Any, name: str, field: str) -> int:
-    index = source.fields().lookupField(field)
-    if index < 0:
+def _require_z(source: Any, name: str) -> None:
+    if source.wkbType() != wkb_type("Unknown") and not QgsWkbTypes.hasZ(source.wkbType()):
         raise KrigingError(
-            f"{name} ('{source.sourceName()}') has no field '{field}'. "
-            f"Choose one of: {', '.join(source.fields().names())}."
+            f"The points of {name} ('{source.sourceName()}') have no Z. Unset USE_Z, and choose a field."
         )
-    return index
 
 
 def _iterate(
@@ -147,16 +170,17 @@ def _iterate(
             coordinates += point
             values += row
     columns = [values[position :: len(indices)] for position in range(len(indices))]
-    return np.array(ids, np.int64), np.array(coordinates, float).reshape(-1, 2), columns
+    return np.array(ids, np.int64), np.array(coordinates, float).reshape(-1, 3), columns
 
 
-def _coordinates(geometry: Any) -> list[tuple[float, float]]:
+def _coordinates(geometry: Any) -> list[tuple[float, float, float]]:
+    """Z is NaN where there is none."""
     try:
         point = geometry.constGet()
-        return [(point.x(), point.y())]
+        return [(point.x(), point.y(), point.z())]
     except AttributeError:  # several points, or none
         points = [each.vertexAt(0) for each in point_parts(geometry)]
-        return [(each.x(), each.y()) for each in points] or [(np.nan, np.nan)]
+        return [(each.x(), each.y(), each.z()) for each in points] or [(np.nan, np.nan, np.nan)]
 
 
 def point_parts(geometry: Any) -> list[Any]:
@@ -173,20 +197,11 @@ def _note_missing_crs(source: Any, name: str, xy: Array, feedback: Feedback) -> 
         return
     for feature in islice(features(source), _ROWS_COMPARED):
         cells = [str(feature[field]) for field in angles]
-        numbers = numbers_from_text(cells, name, feedback.quiet())
-        place = np.array(_coordinates(feature.geometry())[0])
+        numbers = numbers_from_text(cells, name, feedback.quiet())[0]
+        place = np.array(_coordinates(feature.geometry())[0][:2])
         if np.isclose(place[:, None], numbers, atol=1e-3).any(axis=1).all():
             feedback.warn(
                 f"{name} has no CRS, but by its fields {' and '.join(angles)} its coordinates are degrees. "
                 "Taken as planar, east-west distances are too long. Run 'Assign projection' with EPSG:4326."
             )
             return
-
-
-def _as_numbers(values: Sequence[Any], field: str, feedback: Feedback) -> Array:
-    if isinstance(values, np.ndarray) or set(map(type, values)) <= {float, int, bool}:
-        return np.array(values, float)
-    cleaned = [None if is_null(value) else value for value in values]
-    if set(map(type, cleaned)) <= {float, int, bool, type(None)}:
-        return np.array(cleaned, float)
-    return numbers_from_text([None if value is None else str(value) for value in cleaned], field, feedback)

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
+from ...core.data.non_detects import fill_non_detects
+from ...core.data.screening.codes import is_coded
 from ...core.data.survey import Rows, Survey, prepare
 from ...core.maps.covariates import Covariates
 from ..host.job import Job
 from .covariates import read_covariates
-from .points import Points, read_points
+from .points import POINT_Z, Points, read_points
 
 
 @dataclass(frozen=True)
@@ -24,35 +27,90 @@ class SampleLayer:
 
 
 def read_samples(
-    job: Job, feedback: Feedback, *, transform: str = "", models_noise: bool = False
+    job: Job, feedback: Feedback, *, transform: str = "", models_noise: bool = False, censoring: bool = False
 ) -> SampleLayer:
-    """`transform` stands in for TRANSFORM; `models_noise` is as for `prepare`."""
-    field, covariates = job.text("FIELD"), read_covariates(job)
-    if field in covariates.fields:
+    """`transform` stands in for TRANSFORM; `models_noise` is as for `prepare`.
+
+    With `censoring`, non-detects stay at their limits, and the survey's `censored` marks them.
+    """
+    field = _value_field(job, feedback)
+    if field in job.fields("COVARIATE_FIELDS"):
         raise KrigingError(
             f"'{field}' is both FIELD and a covariate, so it would explain itself. Remove one."
         )
-    fields = [field, *covariates.fields, *filter(None, [job.text("ERROR_FIELD")])]
-    points = read_points(job, "INPUT", fields, feedback.part(0, 0.7))
-    rows = Rows(
-        points.xy,
-        points.columns[field],
-        points.crs,
-        field,
-        covariates.at(points.xy, points.crs, points.matrix(covariates.fields), feedback),
-        covariates.names,
-        _errors(job, points),
-        points.feature_ids,
-    )
+    points, covariates, (rows,) = read_rows(job, [field], feedback.part(0, 0.7), censoring)
+    _require_two_places(job, rows)
     survey = prepare(
-        rows,
+        replace(rows, errors=_errors(job, points)),
         feedback,
-        duplicates=job.text("DUPLICATES"),
-        transform=transform or job.text("TRANSFORM"),
+        duplicates=job.text("DUPLICATES") or "mean",
+        transform=transform or job.text("TRANSFORM") or "none",
         models_noise=models_noise,
     )
     feedback.progress(1)
     return SampleLayer(points, covariates, survey)
+
+
+def read_rows(
+    job: Job, fields: Sequence[str], feedback: Feedback, censoring: bool = False
+) -> tuple[Points, Covariates, list[Rows]]:
+    """The rows of INPUT for each of `fields`, after NO_DATA and NON_DETECTS, with their covariates."""
+    covariates = read_covariates(job)
+    marks = job.text("CENSORED_FIELD")
+    wanted = [*fields, *covariates.fields, *filter(None, [job.text("ERROR_FIELD"), marks])]
+    points = _without_codes(read_points(job, "INPUT", wanted, feedback, marks=marks), covariates.no_data, marks, feedback)
+    rule = "censor" if censoring else job.text("NON_DETECTS") or "skip"
+    responses = []
+    for field in fields:
+        name = "Z" if field == POINT_Z else field
+        values = points.columns[field]
+        limits = points.limits.get(field)
+        if marks:
+            marked = np.where(points.columns[marks] == 1, np.nan_to_num(values, nan=np.inf), np.nan)
+            limits = marked if limits is None else np.where(np.isnan(limits), marked, limits)
+        if limits is not None:
+            values = fill_non_detects(values, limits, rule, name, feedback)
+        censored = ~np.isnan(limits) if censoring and limits is not None else None
+        responses.append(
+            Rows(points.xy, values, points.crs, name, feature_ids=points.feature_ids, censored=censored)
+        )
+    has_value = np.any([np.isfinite(rows.values) for rows in responses], axis=0)
+    covariates, columns = covariates.at_samples(
+        points.xy, points.crs, points.matrix(covariates.fields), has_value, feedback
+    )
+    responses = [replace(rows, covariates=columns, covariate_names=covariates.names) for rows in responses]
+    return points, covariates, responses
+
+
+def _value_field(job: Job, feedback: Feedback) -> str:
+    if job.flag("USE_Z"):
+        if job.has("FIELD"):
+            feedback.warn(f"USE_Z is set, so the value is the points' Z and not FIELD ('{job.text('FIELD')}').")
+        return POINT_Z
+    if not job.has("FIELD"):
+        raise KrigingError("FIELD is unset. Choose the field of the value, or set USE_Z for the points' Z.")
+    return job.text("FIELD")
+
+
+def _without_codes(points: Points, codes: Sequence[float], marks: str, feedback: Feedback) -> Points:
+    columns = dict(points.columns)
+    for field, values in points.columns.items():
+        if field != marks and (coded := is_coded(values, codes)).any():
+            feedback.info(f"{coded.sum():,} of the values of '{field}' are NO_DATA, and count as missing.")
+            columns[field] = np.where(coded, np.nan, values)
+    return replace(points, columns=columns)
+
+
+def _require_two_places(job: Job, rows: Rows) -> None:
+    """Where the user says what to map, a given model works from one place too."""
+    xy = rows.xy[np.isfinite(rows.xy).all(axis=1) & np.isfinite(rows.values)]
+    has_area = any(map(job.has, ("EXTENT", "MASK", "GRID", "TARGETS")))
+    if len(xy) > 1 and (xy == xy[0]).all() and not has_area:
+        raise KrigingError(
+            f"All {len(xy):,} rows share one place ({xy[0, 0]:.10g}, {xy[0, 1]:.10g}), but a map needs at "
+            "least 2 samples at distinct places; usable here: 1. Check how the layer got its coordinates: "
+            "they may come from the wrong columns, or have been rounded."
+        )
 
 
 def _errors(job: Job, points: Points) -> Array | float:

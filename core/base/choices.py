@@ -1,6 +1,7 @@
 """The strings that users store in scripts; the first of each is the default. Imports nothing heavy."""
 
 DUPLICATES = ("mean", "median", "first", "drop", "keep")
+NON_DETECTS = ("skip", "half", "limit")
 TRANSFORMS = ("none", "log", "sqrt", "anscombe", "boxcox", "normalscore")
 MODELS = ("auto", "spherical", "exponential", "gaussian", "matern", "cubic", "power", "linear")
 FROM_FILE = "file"  # stands beside the MODELS in a dialog

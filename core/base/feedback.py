@@ -17,6 +17,11 @@ class Concern(Enum):
     NO_STRUCTURE = auto()  # nothing is left for a variogram to describe
     FLAT = auto()
     OVERSHOOT = auto()
+    CODES = auto()  # values that look like codes for no data
+    CLASSES = auto()
+    DIRECTIONS = auto()
+    EXTREMES = auto()  # an outlier, or samples that crowd on extreme values
+    BOUNDS = auto()  # the map leaves a range that the samples keep, such as 0 to 100
 
 
 class Caveat(str):
@@ -48,6 +53,7 @@ class Feedback:
         self.summary: dict[str, str] = {}
         self.provenance = Provenance()
         self._concerns: set[Concern] = set()
+        self._muted: set[Concern] = set()
         self._on_info = on_info
         self._on_warning = on_warning
         self._on_progress = on_progress
@@ -75,9 +81,13 @@ class Feedback:
     def warn(self, text: str, kind: Concern = Concern.OTHER) -> None:
         """Something that the user should beware of. The same text is said once."""
         self._concerns.add(kind)
-        if text not in self.warnings:
+        if text not in self.warnings and kind not in self._muted:
             self.warnings.append(text)
             self._on_warning(text)
+
+    def mute(self, *kinds: Concern) -> None:
+        """Leaves out further warnings of these kinds: the run deals with them, or their cause is named."""
+        self._muted.update(kinds)
 
     def has_warned(self, *kinds: Concern) -> bool:
         """Whether a warning of any of these kinds has been given."""

@@ -12,9 +12,12 @@ from ..base.errors import KrigingError, require_choice
 from ..base.feedback import Feedback
 from ..base.threads import abandonable
 from .coincidence import label_places
+from .duplicates import merge_duplicates
 from .frame import Frame
+from .non_detects import agree_at_places
 from .samples import Samples
-from .screening import screen_places, screen_values
+from .screening.places import warn_of_degrees, warn_of_strays, warn_of_unlike_rows
+from .screening.values import warn_of_classes, warn_of_codes, warn_of_crowded_extremes, warn_of_directions, warn_of_outlier
 from .transforms import Transform, check_domain, fit_transform
 
 
@@ -30,6 +33,7 @@ class Rows:
     covariate_names: tuple[str, ...] = ()
     errors: Array | float = 0.0  # variances, on the transformed scale
     feature_ids: Array | None = None
+    censored: Array | None = None  # marks the values that are limits, with the truth below them
 
     def describe(self, row: int) -> str:
         return f"row {row + 1}" if self.feature_ids is None else f"feature {self.feature_ids[row]}"
@@ -46,6 +50,7 @@ class Survey:
     rows: Rows
     row_of_sample: Array  # the first source row behind each sample
     sample_of_row: Array  # -1 for a skipped row
+    censored: Array  # marks the samples whose value is a limit, with the truth below it
 
     @property
     def name(self) -> str:
@@ -107,7 +112,11 @@ def prepare(
         frame.space,
     )
     place = abandonable(feedback, label_places, samples.coords, frame.rounding)
-    samples, first, sample_of_kept = _merge(samples, place, duplicates, models_noise, feedback)
+    censored = np.zeros(len(kept), bool) if rows.censored is None else rows.censored[kept]
+    if censored.any() and duplicates in ("mean", "median"):
+        agreed, censored = agree_at_places(samples.values, censored, place)
+        samples = replace(samples, values=agreed)
+    samples, first, sample_of_kept = merge_duplicates(samples, place, duplicates, models_noise, feedback)
     sample_of_row = np.full(count, -1)
     sample_of_row[kept] = sample_of_kept
 
@@ -118,19 +127,37 @@ def prepare(
     if name == "boxcox":
         feedback.info(f"Box-Cox: λ = {transform.exponent:g}, on the values divided by {transform.pivot:.6g}.")
     samples = replace(samples, values=abandonable(feedback, transform.forward, observed))
-    survey = Survey(samples, observed, frame, transform, rows, kept[first], sample_of_row)
+    survey = Survey(samples, observed, frame, transform, rows, kept[first], sample_of_row, censored[first])
     feedback.info(
         f"Samples of '{rows.name}': {len(samples):,}, from {observed.min():.6g} to {observed.max():.6g}."
     )
     if survey.is_constant:
         feedback.warn(f"Every sample of '{rows.name}' is {observed[0]:.6g}, so the result is constant.")
+    _screen(survey, kept, place, feedback)
+    return survey
+
+
+def _screen(survey: Survey, kept: Array, place: Array, feedback: Feedback) -> None:
+    """`place` numbers the places of the `kept` rows. Of the values' faults, the first explains the others."""
+    rows = survey.rows
+    samples = survey.samples
+    name = survey.name
+    measured = kept if rows.censored is None else kept[~rows.censored[kept]]
 
     def describe(sample: int) -> str:
         return rows.describe(survey.row_of_sample[sample])
 
-    screen_values(observed, samples.values, describe, feedback)
-    screen_places(samples.coords, describe, feedback)
-    return survey
+    is_explained = (
+        warn_of_directions(name, samples.coords, survey.observed, feedback)
+        or warn_of_codes(f"'{name}'", rows.values[measured], lambda row: rows.describe(measured[row]), feedback)
+        or warn_of_unlike_rows(name, rows.values[kept], place, feedback)
+        or warn_of_classes(name, survey.observed, feedback)
+        or warn_of_crowded_extremes(name, samples, survey.observed, feedback)
+    )
+    if not is_explained:
+        warn_of_outlier(survey.observed, samples.values, describe, feedback)
+    warn_of_strays(samples.coords, describe, feedback)
+    warn_of_degrees(survey.xy, rows.crs, feedback)
 
 
 def usable_rows(checks: dict[str, Array], feedback: Feedback) -> Array:
@@ -150,49 +177,3 @@ def usable_rows(checks: dict[str, Array], feedback: Feedback) -> Array:
     if reasons:
         feedback.warn(f"Skipped {(~usable).sum():,} of {len(usable):,} rows: {', '.join(reasons)}.")
     return np.flatnonzero(usable)
-
-
-def _merge(
-    samples: Samples, place: Array, rule: str, models_noise: bool, feedback: Feedback
-) -> tuple[Samples, Array, Array]:
-    """The merged samples, the first row of each, and the sample of each row."""
-    _, first, sizes = np.unique(place, return_index=True, return_counts=True)
-    shared = sizes[place] > 1
-    if not shared.any():
-        return samples.take(first), first, place
-    outcome = {
-        "mean": "their mean is used",
-        "median": "their median is used",
-        "first": "the first is used",
-        "drop": "they are dropped",
-        "keep": "all are kept",
-    }[rule]
-    summary = f"{shared.sum():,} duplicate samples coincide at {(sizes > 1).sum():,} places"
-    feedback.info(f"{summary}: {outcome} (DUPLICATES={rule}).")
-
-    if rule in ("keep", "drop"):
-        if rule == "keep" and not models_noise and np.bincount(place, samples.errors == 0).max() > 1:
-            raise KrigingError(
-                f"{summary}, and DUPLICATES=keep needs a measurement error to tell them apart. "
-                "Set MEASUREMENT_ERROR or ERROR_FIELD, or use DUPLICATES=mean."
-            )
-        order = np.lexsort([samples.values, place])
-        if rule == "drop":
-            order = order[~shared[order]]
-            samples.take(order).require(1, "With DUPLICATES=drop, a map", "Use DUPLICATES=mean.")
-        sample_of_row = np.full(len(place), -1)
-        sample_of_row[order] = np.arange(len(order))
-        return replace(samples, coords=samples.coords[first[place]]).take(order), order, sample_of_row
-
-    merged = samples.take(first)
-    if rule == "first":
-        return merged, first, place
-    if rule == "mean":
-        values = merged.values + np.bincount(place, samples.values - merged.values[place]) / sizes
-    else:
-        ordered, starts = samples.values[np.lexsort([samples.values, place])], sizes.cumsum() - sizes
-        values = (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
-    covariates = np.zeros_like(merged.covariates)
-    np.add.at(covariates, place, samples.covariates / sizes[place, None])
-    errors = np.bincount(place, samples.errors) / sizes**2
-    return replace(merged, values=values, covariates=covariates, errors=errors), first, place

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array, subsample
 from ..base.errors import KrigingError
-from ..base.feedback import Feedback
+from ..base.feedback import Concern, Feedback
 from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.survey import Survey
@@ -26,7 +26,8 @@ _CLEAR_GAIN = 10.0  # in deviance
 
 def advise(survey: Survey, trend_order: int, fit: VariogramFit, feedback: Feedback) -> None:
     """Compares quick exponential fits to a few hundred samples. Silent where the model was given."""
-    if not fit.method or len(survey.samples) < _FEWEST:
+    are_no_amounts = feedback.has_warned(Concern.CODES, Concern.CLASSES, Concern.DIRECTIONS)
+    if not fit.method or len(survey.samples) < _FEWEST or are_no_amounts:
         return
     rows = subsample(len(survey.samples), _MOST)
     samples = survey.samples.take(rows)

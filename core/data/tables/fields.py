@@ -13,7 +13,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from .cells import TextColumn
-from .laboratory import Results, read_result, read_results
+from .laboratory import TEXT_SUFFIX, Results, read_result, read_results
 from .numbers import (
     BLANK,
     DOUBTFUL_COMMA,
@@ -27,8 +27,6 @@ from .numbers import (
     examples,
     read_numbers,
 )
-
-TEXT_SUFFIX = "_text"  # of the field that keeps non-detects, flags and notes
 
 _MISSING = re.compile(r"n\.?/?a\.?|#n/a|nan|null|none|[-–—.?*]+", re.IGNORECASE)
 _LABORATORY_NOTE = re.compile(r"[<>≤≥].*|#.*[!?]|n\.?[sm]\.?|[\d.,]+ R", re.IGNORECASE)

@@ -26,6 +26,8 @@ from .numbers import (
     read_numbers,
 )
 
+TEXT_SUFFIX = "_text"  # of the imported field that keeps non-detects, flags and notes
+
 _LIMIT = r"[MIR]?DL|LO[DQR]|LLO?[DQ]|P?QL|M?RL|L[DQ]|[NB]G"
 _NOT_FOUND = (
     rf"(?:[<≤＜]=?|B|LT|less than|below) ?(?:{_LIMIT}|detection(?: limit)?)\.?|[<≤＜]=?|LT|less than"
@@ -72,19 +74,11 @@ def read_results(readings: Readings, texts: Iterable[str]) -> Results:
     return Results(Readings(values, kinds), below)
 
 
-def numbers_from_text(texts: Sequence[str | None], name: str, feedback: Feedback) -> Array:
-    """The numbers in the text field `name`. Blanks are NaN; so is other text, with a warning."""
-    values, below = results_from_text(texts, name, feedback)
-    if below.any():
-        feedback.warn(
-            f"The field '{name}' holds {below.sum():,} non-detects, such as '{texts[below.argmax()]}'. "
-            "These count as missing."
-        )
-    return np.where(below, np.nan, values)
+def numbers_from_text(texts: Sequence[str | None], name: str, feedback: Feedback) -> tuple[Array, Array]:
+    """The numbers in the text field `name`, and the limits of its non-detects: infinite where unstated.
 
-
-def results_from_text(texts: Sequence[str | None], name: str, feedback: Feedback) -> tuple[Array, Array]:
-    """The numbers in the text field `name`, and its non-detects, at their limits. Other text is NaN."""
+    Each is NaN in all other rows.
+    """
     cells = [text or "" for text in texts]
     plain = read_numbers((cells[rows] for rows in slices(len(cells), BLOCK_ROWS)), feedback)
     results = read_results(plain, cells)
@@ -99,7 +93,9 @@ def results_from_text(texts: Sequence[str | None], name: str, feedback: Feedback
             f"{flagged.sum():,} of the numbers in '{name}' were read without their flag, such as "
             f"'{cells[flagged.argmax()]}'."
         )
-    return _settled(results.readings, cells, name, feedback), results.below
+    values = _settled(results.readings, cells, name, feedback)
+    limits = np.where(results.below, np.nan_to_num(values, nan=np.inf), np.nan)
+    return np.where(results.below, np.nan, values), limits
 
 
 def _settled(readings: Readings, cells: Sequence[str], name: str, feedback: Feedback) -> Array:

@@ -12,7 +12,8 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.naming import unique_names
-from .fields import TEXT_SUFFIX, Field
+from .fields import Field
+from .laboratory import TEXT_SUFFIX
 from .names import given_column, listing, names_a_result, words
 
 _NAMES_A_SUBSTANCE = re.compile(

@@ -14,7 +14,7 @@ NAN = np.nan
 
 def test_numbers_are_read_and_other_text_is_named_once():
     feedback = Feedback()
-    values = numbers_from_text(["12.5", "12,5", ">50", "n/a", "", None, "0", "n/a"], "zinc", feedback)
+    values, _ = numbers_from_text(["12.5", "12,5", ">50", "n/a", "", None, "0", "n/a"], "zinc", feedback)
     assert_array_equal(values, [12.5, 12.5, NAN, NAN, NAN, NAN, 0, NAN])
     (warning,) = feedback.warnings
     assert "'zinc'" in warning and "in 3 of its rows" in warning and "'>50', 'n/a'" in warning
@@ -44,7 +44,7 @@ def test_numbers_are_read_and_other_text_is_named_once():
 )
 def test_spellings(text, value):
     feedback = Feedback()
-    assert numbers_from_text([text], "v", feedback)[0] == value
+    assert numbers_from_text([text], "v", feedback)[0][0] == value
     assert not feedback.warnings
 
 
@@ -54,7 +54,7 @@ def test_spellings(text, value):
 )
 def test_lookalikes_are_not_numbers(text):
     feedback = Feedback()
-    assert np.isnan(numbers_from_text([text], "v", feedback)[0])
+    assert np.isnan(numbers_from_text([text], "v", feedback)[0][0])
     assert feedback.warnings
 
 
@@ -71,7 +71,7 @@ def test_lookalikes_are_not_numbers(text):
 )
 def test_neighbours_settle_a_doubtful_mark(texts, first, warns):
     feedback = Feedback()
-    assert numbers_from_text(texts, "v", feedback)[0] == first
+    assert numbers_from_text(texts, "v", feedback)[0][0] == first
     assert bool(feedback.warnings) == warns
 
 

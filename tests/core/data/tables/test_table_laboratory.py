@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from kriging_toolbox.core.base.errors import KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
-from kriging_toolbox.core.data.tables.laboratory import results_from_text
+from kriging_toolbox.core.data.tables.laboratory import numbers_from_text
 
 NAN = np.nan
 
@@ -31,16 +31,15 @@ def test_a_non_detect_keeps_its_limit(read, cell):
     table, warnings = read(table_of("cd", cell, cell, "2", cell))
     assert_array_equal(table["cd"], [NAN, NAN, 2, NAN])
     assert "'cd' holds non-detects in 3 of its rows" in warnings
-    limits, below = results_from_text(table["cd_text"], "cd", Feedback())
+    _, limits = numbers_from_text(table["cd_text"], "cd", Feedback())
     assert_array_equal(limits, [0.5, 0.5, NAN, 0.5])
-    assert list(below) == [True, True, False, True]
 
 
 @pytest.mark.parametrize("cell", ["ND", "n.d.", "BDL", "<LOD", "< DL", "not detected", "<NG"])
 def test_a_non_detect_without_a_limit(read, cell):
     table, _ = read(table_of("cd", cell, cell, "2"))
     assert_array_equal(table["cd"], [NAN, NAN, 2])
-    assert list(results_from_text(table["cd_text"], "cd", Feedback())[1]) == [True, True, False]
+    assert_array_equal(numbers_from_text(table["cd_text"], "cd", Feedback())[1], [np.inf, np.inf, NAN])
 
 
 def test_a_limit_is_settled_like_the_other_numbers(read):
