@@ -58,7 +58,9 @@ def samples(duplicates: tuple[str, ...] = choices.DUPLICATES) -> list[Definition
 
 
 def use_z() -> Definition:
-    return p.flag("USE_Z", "Use the points' Z", "Takes the value from the points' own Z, in place of a field.")
+    return p.flag(
+        "USE_Z", "Use the points' Z", "Takes the value from the points' own Z, in place of a field."
+    )
 
 
 def no_data() -> Definition:

@@ -6,24 +6,33 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.base.naming import free_name
-from ...core.maps.covariates import CovariateRaster, Covariates
+from ...core.data.screening.codes import code_ranges
+from ...core.maps.covariate_raster import CovariateRaster
+from ...core.maps.covariates import Covariates
 from ..host.compat import crs_text
 from ..host.job import Job
 from .points import open_source
-from .rasters import raster_source, user_nodata
+from .rasters import open_raster, raster_source, user_nodata
 from .shifts import linked_crs
 
 
 def read_covariates(job: Job, fields: list[str] | None = None, sample_crs: str | None = None) -> Covariates:
     """`fields` stands in for COVARIATE_FIELDS, and `sample_crs` for the CRS of INPUT."""
-    layers = job.algorithm.parameterAsLayerList(job.parameters, "COVARIATES", job.context)
+    no_data = tuple(job.numbers("NO_DATA"))
+    of_classes = _layers(job, "CLASS_COVARIATES")
+    class_sources = [layer.source() for layer in of_classes]
+    others = [layer for layer in _layers(job, "COVARIATES") if layer.source() not in class_sources]
     rasters: list[CovariateRaster] = []
-    for layer in layers if job.has("COVARIATES") else []:
+    for layer in others + of_classes:
         if sample_crs is None:
             sample_crs = crs_text(open_source(job, "INPUT").sourceCrs())
         for band in covariate_bands(layer, sample_crs, job.context.transformContext()):
-            rasters.append(replace(band, name=free_name(band.name, [each.name for each in rasters])))
-    return Covariates(tuple(rasters), tuple(job.fields("COVARIATE_FIELDS") if fields is None else fields))
+            name = free_name(band.name, [each.name for each in rasters])
+            kind = "classes" if layer.source() in class_sources else band.kind
+            ranges = band.nodata_ranges + code_ranges(no_data)
+            rasters.append(replace(band, name=name, kind=kind, nodata_ranges=ranges))
+    fields = job.fields("COVARIATE_FIELDS") if fields is None else fields
+    return Covariates(tuple(rasters), tuple(fields), no_data)
 
 
 def covariate_bands(layer: Any, sample_crs: str, transforms: Any) -> list[CovariateRaster]:
@@ -32,5 +41,20 @@ def covariate_bands(layer: Any, sample_crs: str, transforms: Any) -> list[Covari
     rasters = []
     for band in range(1, layer.bandCount() + 1):
         name = layer.name() if layer.bandCount() == 1 else f"{layer.name()}_{band}"
-        rasters.append(CovariateRaster(raster_source(layer, band), band, name, crs, user_nodata(layer, band)))
+        source = raster_source(layer, band)
+        kind = "palette" if _shows_classes(layer, band) else "number"
+        rasters.append(CovariateRaster(source, band, name, crs, user_nodata(layer, band), kind))
     return rasters
+
+
+def _layers(job: Job, name: str) -> list[Any]:
+    return job.algorithm.parameterAsLayerList(job.parameters, name, job.context) if job.has(name) else []
+
+
+def _shows_classes(layer: Any, band: int) -> bool:
+    """By the file's palette or category names, or by the layer's style of unique values."""
+    dataset = open_raster(layer)
+    cells = dataset.GetRasterBand(band)
+    renderer = layer.renderer()
+    is_styled = renderer is not None and renderer.type() == "paletted" and band in renderer.usesBands()
+    return bool(is_styled or cells.GetColorTable() is not None or cells.GetCategoryNames())

@@ -38,7 +38,9 @@ def text_index(fields: Any, index: int) -> int:
     if found < 0 and index + 1 < len(fields):
         following = fields.at(index + 1).name()
         cut = (name + TEXT_SUFFIX)[:_SHAPEFILE_NAME]
-        is_cut = following == cut or (len(name) >= _SHAPEFILE_NAME - 1 and following.startswith(name[:8] + "_"))
+        is_cut = following == cut or (
+            len(name) >= _SHAPEFILE_NAME - 1 and following.startswith(name[:8] + "_")
+        )
         found = index + 1 if is_cut else -1
     return found if found >= 0 and not fields.at(found).isNumeric() else -1
 
@@ -83,6 +85,6 @@ def refuse_words(cells: Sequence[Any], field: str) -> None:
     words = [cell for cell in cells[:1000] if isinstance(cell, str) and cell.strip()]
     if len(set(words)) > 1:
         raise KrigingError(
-            f"The field '{field}' holds text, such as {examples(words)}, and no numbers, so there are 0 usable "
-            "samples. Choose a field of numbers; to map classes, use kriging:indicator."
+            f"The field '{field}' holds text, such as {examples(words)}, and no numbers, so there are 0 "
+            "usable samples. Choose a field of numbers; to map classes, use kriging:indicator."
         )

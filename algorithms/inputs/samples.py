@@ -58,7 +58,9 @@ def read_rows(
     covariates = read_covariates(job)
     marks = job.text("CENSORED_FIELD")
     wanted = [*fields, *covariates.fields, *filter(None, [job.text("ERROR_FIELD"), marks])]
-    points = _without_codes(read_points(job, "INPUT", wanted, feedback, marks=marks), covariates.no_data, marks, feedback)
+    points = _without_codes(
+        read_points(job, "INPUT", wanted, feedback, marks=marks), covariates.no_data, marks, feedback
+    )
     rule = "censor" if censoring else job.text("NON_DETECTS") or "skip"
     responses = []
     for field in fields:
@@ -85,7 +87,9 @@ def read_rows(
 def _value_field(job: Job, feedback: Feedback) -> str:
     if job.flag("USE_Z"):
         if job.has("FIELD"):
-            feedback.warn(f"USE_Z is set, so the value is the points' Z and not FIELD ('{job.text('FIELD')}').")
+            feedback.warn(
+                f"USE_Z is set, so the value is the points' Z and not FIELD ('{job.text('FIELD')}')."
+            )
         return POINT_Z
     if not job.has("FIELD"):
         raise KrigingError("FIELD is unset. Choose the field of the value, or set USE_Z for the points' Z.")

@@ -8,6 +8,8 @@ import numpy as np
 
 from ...core.base.arrays import Array, subsample
 from ...core.base.errors import KrigingError
+from ...core.data.classes import Classes, group_terms
+from ...core.maps.covariate_raster import CovariateRaster
 from ...core.maps.covariates import Covariates
 from ...core.methods.bayes.draws_file import write_joint_draws
 from ...core.methods.bayes.file import read_posterior
@@ -54,20 +56,39 @@ def run(job: Job) -> None:
 
 def _covariates(job: Job, observations: Observations, xy: Array) -> tuple[Covariates, Observations]:
     """The sources of the model's covariates, and the observations with their columns in that order."""
-    rasters = read_covariates(job, [], observations.frame.crs).rasters
+    offered = read_covariates(job, [], observations.frame.crs)
     fields = open_source(job, "TARGETS").fields().names() if job.has("TARGETS") else []
-    names = observations.covariate_names
-    sources = match_covariates(names, [each.name for each in rasters], fields, job.feedback)
-    from_fields = [index for index in range(len(names)) if index not in sources]
-    covariates = Covariates(
-        tuple(rasters[position] for position in sources.values()),
-        tuple(names[index] for index in from_fields),
+    terms = observations.covariate_names
+    groups = list(group_terms(terms).items())
+    # Classes are read from rasters only.
+    fields = [field for field in fields if field.lower() in map(str.lower, terms)]
+    needed = [name for name, _ in groups]
+    sources = match_covariates(needed, [each.name for each in offered.rasters], fields, job.feedback)
+    from_fields = [index for index in range(len(groups)) if index not in sources]
+    rasters = [
+        _as_fitted(offered.rasters[position], observations, groups[index][1])
+        for index, position in sources.items()
+    ]
+    covariates = replace(
+        offered, rasters=tuple(rasters), fields=tuple(needed[index] for index in from_fields)
     )
-    observations, rows = observations.with_covariates([*sources, *from_fields]), subsample(len(xy), 200)
+    order = [column for index in [*sources, *from_fields] for column in groups[index][1]]
+    observations = observations.with_covariates(order)
+    rows = subsample(len(xy), 200)
     found: Array = covariates.from_rasters(xy[rows], observations.frame.crs, job.feedback)
-    for index, raster in enumerate(covariates.rasters):
+    owners = [raster.name for raster in rasters for _ in raster.term_names]
+    for index, owner in enumerate(owners):
         fitted = np.where(observations.has_covariate(index), observations.covariates[:, index], np.nan)[rows]
         warn_of_other_values(
-            raster.name, observations.covariate_names[index], found[:, index], fitted, job.feedback
+            owner, observations.covariate_names[index], found[:, index], fitted, job.feedback
         )
     return covariates, observations
+
+
+def _as_fitted(raster: CovariateRaster, observations: Observations, columns: list[int]) -> CovariateRaster:
+    """The fit says whether it holds classes, and which."""
+    classes = Classes.from_names([observations.covariate_names[column] for column in columns])
+    if classes is not None:
+        return replace(raster, kind="classes", classes=classes)
+    sampled = observations.covariates[observations.has_covariate(columns[0]), columns[0]]
+    return replace(raster, kind="number").with_usual(sampled)

@@ -17,7 +17,13 @@ from .frame import Frame
 from .non_detects import agree_at_places
 from .samples import Samples
 from .screening.places import warn_of_degrees, warn_of_strays, warn_of_unlike_rows
-from .screening.values import warn_of_classes, warn_of_codes, warn_of_crowded_extremes, warn_of_directions, warn_of_outlier
+from .screening.values import (
+    warn_of_classes,
+    warn_of_codes,
+    warn_of_crowded_extremes,
+    warn_of_directions,
+    warn_of_outlier,
+)
 from .transforms import Transform, check_domain, fit_transform
 
 
@@ -149,7 +155,9 @@ def _screen(survey: Survey, kept: Array, place: Array, feedback: Feedback) -> No
 
     is_explained = (
         warn_of_directions(name, samples.coords, survey.observed, feedback)
-        or warn_of_codes(f"'{name}'", rows.values[measured], lambda row: rows.describe(measured[row]), feedback)
+        or warn_of_codes(
+            f"'{name}'", rows.values[measured], lambda row: rows.describe(measured[row]), feedback
+        )
         or warn_of_unlike_rows(name, rows.values[kept], place, feedback)
         or warn_of_classes(name, survey.observed, feedback)
         or warn_of_crowded_extremes(name, samples, survey.observed, feedback)

@@ -2,104 +2,103 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
-from ..data.projection import facts, reproject
-from .grid import Box, Tile
-from .rasters import RasterBand
+from ..base.limits import MAX_CLASSES
+from ..data.classes import Classes
+from ..data.projection import facts
+from ..data.screening.codes import is_coded
+from ..data.screening.values import warn_of_codes
+from .covariate_raster import CovariateRaster
+from .grid import Box
 
-_WINDOW = 1024
-
-
-@dataclass(frozen=True)
-class CovariateRaster:
-    path: str
-    band: int
-    name: str
-    crs: str = ""
-    nodata_ranges: tuple[tuple[float, float], ...] = ()
-
-    @cached_property
-    def _cells(self) -> RasterBand:
-        return RasterBand(self.path, self.band, self.nodata_ranges)
-
-    @property
-    def box(self) -> Box:
-        cells = self._cells
-        corners = np.array([(column, row) for column in (0, cells.columns) for row in (0, cells.rows)])
-        return Box.around(np.column_stack(cells.geotransform.apply(*corners.T)))
-
-    def at(self, xy: Array, crs: str, feedback: Feedback) -> Array:
-        """Bilinear among the cells that have a value; NaN in a hole or outside."""
-        cells, values = self._cells, np.full(len(xy), np.nan)
-        x, y = np.nan_to_num(reproject(xy, crs, self.crs), nan=1e100, posinf=1e100, neginf=1e100).T
-        if facts(self.crs).geographic:
-            west = self.box.left - 1e-9
-            x = (x - west) % 360 + west
-        column, row = cells.geotransform.inverse().apply(x, y)
-        inside = np.flatnonzero(
-            (np.abs(column - cells.columns / 2) <= cells.columns / 2 + 1e-6)
-            & (np.abs(row - cells.rows / 2) <= cells.rows / 2 + 1e-6)
-        )
-        column, row = np.clip(column - 0.5, 0, cells.columns - 1), np.clip(row - 0.5, 0, cells.rows - 1)
-        window = (row[inside] // _WINDOW) * cells.columns + column[inside] // _WINDOW
-        order = np.argsort(window, kind="stable")
-        for group in np.split(inside[order], np.flatnonzero(np.diff(window[order])) + 1):
-            feedback.check()
-            if len(group):
-                values[group] = _interpolate(cells, column[group], row[group])
-        return values
-
-
-def _interpolate(cells: RasterBand, column: Array, row: Array) -> Array:
-    left, top = int(column.min()), int(row.min())
-    width = min(int(column.max()) + 2, cells.columns) - left
-    height = min(int(row.max()) + 2, cells.rows) - top
-    window = np.pad(cells.read(Tile(left, top, width, height)), ((0, 1), (0, 1)), mode="edge")
-    column, row = column - left, row - top
-    i, j = row.astype(int), column.astype(int)
-    total, weights = np.zeros((2, len(row)))
-    for down, row_weight in enumerate((1 - (row - i), row - i)):
-        for across, column_weight in enumerate((1 - (column - j), column - j)):
-            value = window[i + down, j + across]
-            weight = np.where(np.isnan(value), 0, row_weight * column_weight)
-            total += weight * np.nan_to_num(value)
-            weights += weight
-    in_hole = np.isnan(window[(row + 0.5).astype(int), (column + 0.5).astype(int)])
-    return total / np.where(in_hole, np.nan, weights)
+_SAMPLES_IN_A_CLASS = 3  # on average; with fewer, the codes are rather a measurement
 
 
 @dataclass(frozen=True)
 class Covariates:
-    """Columns stand in this order: rasters, then fields."""
+    """Columns stand in this order: rasters, then fields. A raster of classes has several."""
 
     rasters: tuple[CovariateRaster, ...] = ()
     fields: tuple[str, ...] = ()
+    no_data: tuple[float, ...] = ()  # codes in the fields; each raster knows its own
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*(raster.name for raster in self.rasters), *self.fields)
+        return (*(name for raster in self.rasters for name in raster.term_names), *self.fields)
+
+    def terms_of(self, wanted: Sequence[str]) -> list[str]:
+        """These names, with the terms of each raster of classes in place of its own name."""
+        terms = {raster.name: raster.term_names for raster in self.rasters}
+        return [term for name in wanted for term in terms.get(name, [name])]
 
     def from_rasters(self, xy: Array, crs: str, feedback: Feedback) -> Array:
-        return np.column_stack(
-            [np.empty((len(xy), 0)), *(each.at(xy, crs, feedback) for each in self.rasters)]
-        )
+        """The columns of the rasters."""
+        terms = [raster.terms(raster.at(xy, crs, feedback), feedback) for raster in self.rasters]
+        return np.hstack([np.empty((len(xy), 0)), *terms])
 
     def at(self, xy: Array, crs: str, field_values: Array, feedback: Feedback) -> Array:
         """All columns at a layer's points; refuses a raster that has a value at none of them."""
-        values = self.from_rasters(xy, crs, feedback)
-        for raster, column in zip(self.rasters, values.T):
-            if np.isnan(column).all() and np.isfinite(xy).all(axis=1).any():
-                raise KrigingError(
-                    f"The covariate '{raster.name}' has no value at any of the points. "
-                    f"It covers {raster.box} "
-                    f"({facts(raster.crs).name}); the points cover {Box.around(xy)} ({facts(crs).name}). "
-                    "Check the CRS of each."
-                )
-        return np.hstack([values, field_values])
+        terms = [raster.terms(_covered(raster, xy, crs, feedback), feedback) for raster in self.rasters]
+        return np.hstack([*terms, np.where(is_coded(field_values, self.no_data), np.nan, field_values)])
+
+    def at_samples(
+        self, xy: Array, crs: str, field_values: Array, has_value: Array, feedback: Feedback
+    ) -> tuple[Covariates, Array]:
+        """Like `at`, but first the rasters learn their classes and their usual values from the samples."""
+        nearest = [_covered(raster, xy, crs, feedback, nearest=True) for raster in self.rasters]
+        usable = has_value & np.isfinite(np.column_stack([xy, field_values, *nearest])).all(axis=1)
+        for field, values in zip(self.fields, field_values.T):
+            warn_of_codes(f"the covariate '{field}'", values, lambda row: f"row {row + 1}", feedback)
+        learnt = self
+        if usable.any():
+            rasters = [_learnt(each, cells[usable], feedback) for each, cells in zip(self.rasters, nearest)]
+            learnt = replace(self, rasters=tuple(rasters))
+        columns = learnt.at(xy[has_value], crs, field_values[has_value], feedback)
+        values = np.full((len(xy), columns.shape[1]), np.nan)
+        values[has_value] = columns
+        return learnt, values
+
+
+def _covered(
+    raster: CovariateRaster, xy: Array, crs: str, feedback: Feedback, nearest: bool = False
+) -> Array:
+    values = raster.at(xy, crs, feedback, nearest=nearest)
+    if np.isnan(values).all() and np.isfinite(xy).all(axis=1).any():
+        raise KrigingError(
+            f"The covariate '{raster.name}' has no value at any of the points. It covers {raster.box} "
+            f"({facts(raster.crs).name}); the points cover {Box.around(xy)} ({facts(crs).name}). "
+            "Check the CRS of each."
+        )
+    return values
+
+
+def _learnt(raster: CovariateRaster, sampled: Array, feedback: Feedback) -> CovariateRaster:
+    if raster.kind == "number":
+        return raster.with_usual(sampled)
+    codes = np.unique(sampled)
+    most = min(MAX_CLASSES, max(len(sampled) // _SAMPLES_IN_A_CLASS, 2))
+    if len(codes) > most or (codes != np.rint(codes)).any():
+        finding = (
+            f"holds {len(codes):,} values at the samples, from {codes[0]:g} to {codes[-1]:g}, but classes "
+            f"must be whole numbers, and {len(sampled):,} samples can tell {most} apart"
+        )
+        if raster.kind == "classes":
+            raise KrigingError(
+                f"The class raster '{raster.name}' {finding}. Merge classes with 'Reclassify by table', or "
+                "give a measurement in COVARIATES."
+            )
+        feedback.warn(f"The covariate '{raster.name}' has a palette. It {finding}, so it gets one slope.")
+        return replace(raster, kind="number").with_usual(sampled)
+    classes = Classes.of(sampled)
+    counts = ", ".join(f"{code} ({np.sum(sampled == code):,})" for code in classes.codes)
+    feedback.info(f"Classes of '{raster.name}', with their samples: {counts}. Terms are against the first.")
+    if len(codes) == 1:
+        feedback.warn(f"All samples lie in one class of '{raster.name}', so it explains nothing. Remove it.")
+    return replace(raster, classes=classes)

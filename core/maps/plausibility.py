@@ -8,6 +8,9 @@ from ..base.arrays import Array
 from ..base.feedback import Concern, Feedback
 
 _FLAT_SHARE = 0.02
+_BOUND_MARGIN = 0.005  # of the largest value
+_NEAR_BOUND = 0.05
+_PILE = 0.04  # of the samples
 
 
 def warn_of_overshoot(name: str, low: float, high: float, observed: Array, feedback: Feedback) -> None:
@@ -18,11 +21,38 @@ def warn_of_overshoot(name: str, low: float, high: float, observed: Array, feedb
         feedback.warn(
             f"The predictions of {name} run from {low:.4g} to {high:.4g}, and so overshoot the samples' "
             f"{least:.4g} to {most:.4g} by more than that range. "
-            "A trend or a transform does that far from the "
-            "samples, and so does a no-data code in a covariate. Crop with CLIP=hull or a MASK, lower "
-            "TREND_ORDER, or check the covariates.",
+            "A trend or a transform does that far from the samples, and so does a no-data code in a "
+            "covariate. Crop with CLIP=hull or a MASK, lower TREND_ORDER, or check the covariates.",
             Concern.OVERSHOOT,
         )
+    elif not feedback.has_warned(Concern.BOUNDS, Concern.CLASSES, Concern.DIRECTIONS, Concern.CODES):
+        _warn_of_bounds(name, low, high, observed[np.isfinite(observed)], feedback)
+
+
+def _warn_of_bounds(name: str, low: float, high: float, observed: Array, feedback: Feedback) -> None:
+    """Amounts end at 0, and shares at 1 or 100, where the samples pile up against that end."""
+    most = observed.max()
+    if observed.min() < 0 or not most > observed.min():
+        return
+    cap = 1 if most <= 1 else 100
+    margin = _BOUND_MARGIN * most
+    is_capped = most <= cap and np.mean(observed > (1 - _NEAR_BOUND) * cap) > _PILE
+    is_floored = np.mean(observed < _NEAR_BOUND * observed.mean()) > _PILE
+    if is_capped and (high > cap + margin or low < -margin):
+        bounds = f"stay within 0 and {cap}"
+        cure = (
+            f"TRANSFORM=normalscore, or the automatic map (kriging:autokrige) with MINIMUM=0, MAXIMUM={cap}"
+        )
+    elif is_floored and low < -margin:
+        bounds = "are never negative"
+        cure = "TRANSFORM=sqrt, or the automatic map (kriging:autokrige)"
+    else:
+        return
+    feedback.warn(
+        f"The predictions of {name} run from {low:.4g} to {high:.4g}, though the samples {bounds}. Use "
+        f"{cure}.",
+        Concern.BOUNDS,
+    )
 
 
 def warn_of_flatness(name: str, deviation: float, observed: Array, feedback: Feedback) -> None:
@@ -35,8 +65,8 @@ def warn_of_flatness(name: str, deviation: float, observed: Array, feedback: Fee
     ):
         feedback.warn(
             f"The map of {name} is nearly flat: its standard deviation is {deviation:.3g}, and the samples' "
-            f"{np.nanstd(observed):.3g}. Either the samples have no pattern, or a setting is on the "
-            "wrong scale: "
-            "check the unit of any range, and that any measurement error is on the transformed scale.",
+            f"{np.nanstd(observed):.3g}. Either the samples have no pattern, or a setting is on the wrong "
+            "scale: check the unit of any range, and that any measurement error is on the transformed "
+            "scale.",
             Concern.FLAT,
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingFeatureSourceDefinition,
@@ -17,6 +18,7 @@ from ...algorithms.inputs.covariates import covariate_bands
 from ...algorithms.inputs.points import read_source
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
+from ...core.data.non_detects import fill_non_detects
 from ...core.data.survey import Rows
 from ...core.maps.covariates import Covariates
 
@@ -50,7 +52,8 @@ class Source:
         crs = crs_text(layer.crs())
         transforms = QgsProject.instance().transformContext()
         bands = [band for raster in rasters for band in covariate_bands(raster, crs, transforms)]
-        self.covariates = Covariates(tuple(bands), tuple(fields))
+        self._chosen = Covariates(tuple(bands), tuple(fields))
+        self.covariates = self._chosen  # after `read`, with the classes that the samples lie in
         self._selection = layer.selectedFeatureIds() if selected_only else None
         count = layer.featureCount() if self._selection is None else len(self._selection)
         self._snapshot = _Snapshot(layer, count)
@@ -63,17 +66,23 @@ class Source:
 
     def read(self, feedback: Feedback) -> Rows:
         """Safe on any thread."""
-        request, covariates = QgsFeatureRequest(), self.covariates
+        request = QgsFeatureRequest()
+        covariates = self._chosen
         if self._selection is not None:
             request.setFilterFids(self._selection)
         points = read_source(self._snapshot, "The layer", request, [self.field, *covariates.fields], feedback)
-        values = covariates.at(points.xy, points.crs, points.matrix(covariates.fields), feedback)
+        values = points.columns[self.field]
+        if self.field in points.limits:
+            values = fill_non_detects(values, points.limits[self.field], "skip", self.field, feedback)
+        self.covariates, columns = covariates.at_samples(
+            points.xy, points.crs, points.matrix(covariates.fields), np.isfinite(values), feedback
+        )
         return Rows(
             points.xy,
-            points.columns[self.field],
+            values,
             points.crs,
             self.field,
-            values,
-            covariates.names,
+            columns,
+            self.covariates.names,
             feature_ids=points.feature_ids,
         )

@@ -24,9 +24,10 @@ def find_codes(values: Array) -> list[float]:
     for low, high in product(range(_MOST_AT_AN_END + 1), repeat=2):
         others = distinct[low : max(len(distinct) - high, 0)]
         ends = [(slice(0, low), -1), (slice(len(distinct) - high, None), 1)]
-        if len(others) and low + high > len(found):
-            if all(_are_codes(distinct[end], counts[end], others, side) for end, side in ends):
-                found = [code for end, _ in ends for code in distinct[end].tolist()]
+        if not len(others) or low + high <= len(found):
+            continue
+        if all(_are_codes(distinct[end], counts[end], others, side) for end, side in ends):
+            found = [code for end, _ in ends for code in distinct[end].tolist()]
     return found
 
 

@@ -53,9 +53,9 @@ def warn_of_unlike_rows(name: str, values: Array, place: Array, feedback: Feedba
     if within > between:
         feedback.warn(
             f"The values of '{name}' differ more at one place (a standard deviation of {within:.3g}) than "
-            f"between places ({between:.3g}), so the {len(values):,} rows at {len(sizes):,} places are probably "
-            "several dates, depths or substances. Filter the layer to one of them, or map dates with "
-            "kriging:spacetime."
+            f"between places ({between:.3g}), so the {len(values):,} rows at {len(sizes):,} places are "
+            "probably several dates, depths or substances. Filter the layer to one of them, or map dates "
+            "with kriging:spacetime."
         )
         feedback.mute(Concern.NO_STRUCTURE)
     return bool(within > between)

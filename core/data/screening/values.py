@@ -72,8 +72,9 @@ def warn_of_classes(name: str, values: Array, feedback: Feedback) -> bool:
     are_classes = are_few or (len(codes) <= 5 * _MOST_CLASSES and bool(_NAMES_A_CLASS.search(name)))
     if are_classes:
         feedback.warn(
-            f"'{name}' holds only {len(codes)} whole numbers, from {codes[0]:g} to {codes[-1]:g}. If they are "
-            "codes of classes, the values between them mean nothing: map classes with kriging:indicator.",
+            f"'{name}' holds only {len(codes)} whole numbers, from {codes[0]:g} to {codes[-1]:g}. If they "
+            "are codes of classes, the values between them mean nothing: map classes with "
+            "kriging:indicator.",
             Concern.CLASSES,
         )
     return bool(are_classes)

@@ -13,7 +13,7 @@ from kriging_toolbox.core.base.errors import KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.maps.backends import backend
 from kriging_toolbox.core.maps.backends.interface import NewRaster
-from kriging_toolbox.core.maps.covariates import CovariateRaster
+from kriging_toolbox.core.maps.covariate_raster import CovariateRaster
 from kriging_toolbox.core.maps.geotiff import GeoTiff
 from kriging_toolbox.core.maps.grid import Geotransform, Grid, Tile
 from kriging_toolbox.core.maps.rasters import RasterBand
