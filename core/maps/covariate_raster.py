@@ -17,6 +17,7 @@ from .rasters import RasterBand
 
 _WINDOW = 1024
 _USUAL_REACH = 30  # in median absolute deviations
+_LONE_GAP = 8.0  # in ranges of the other cells
 _MOST_NAMED = 5
 
 
@@ -100,7 +101,7 @@ class CovariateRaster:
         floor = max(2 * low - high, 0) if low >= 0 else 2 * low - high
         if not ((block < floor) | (block > 2 * high - low)).any():
             return
-        for code in find_codes(np.append(block, np.linspace(low, high, 5))):
+        for code in find_codes(np.append(block, np.linspace(low, high, 5)), _LONE_GAP):
             if not low <= code <= high:
                 text = describe_codes([code])
                 feedback.warn(

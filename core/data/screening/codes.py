@@ -17,8 +17,11 @@ _BELOW_ZERO = 10.0  # the gap, in steps between the lowest values
 _FAR_BELOW_ZERO = 200.0
 
 
-def find_codes(values: Array) -> list[float]:
-    """The repeated values that stand far from all others, and a stray one far below data that end at 0."""
+def find_codes(values: Array, lone_gap: float = np.inf) -> list[float]:
+    """The repeated values that stand far from all others, and a stray one far below data that end at 0.
+
+    A value that occurs once counts too, if it stands `lone_gap` ranges of the others away.
+    """
     distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     found: list[float] = []
     for low, high in product(range(_MOST_AT_AN_END + 1), repeat=2):
@@ -26,12 +29,12 @@ def find_codes(values: Array) -> list[float]:
         ends = [(slice(0, low), -1), (slice(len(distinct) - high, None), 1)]
         if not len(others) or low + high <= len(found):
             continue
-        if all(_are_codes(distinct[end], counts[end], others, side) for end, side in ends):
+        if all(_are_codes(distinct[end], counts[end], others, side, lone_gap) for end, side in ends):
             found = [code for end, _ in ends for code in distinct[end].tolist()]
     return found
 
 
-def _are_codes(candidates: Array, counts: Array, others: Array, side: int) -> bool:
+def _are_codes(candidates: Array, counts: Array, others: Array, side: int, lone_gap: float) -> bool:
     if not len(candidates):
         return True
     gap = candidates[0] - others[-1] if side > 0 else others[0] - candidates[-1]
@@ -42,7 +45,7 @@ def _are_codes(candidates: Array, counts: Array, others: Array, side: int) -> bo
         step = np.median(np.diff(others[:20]))
         if gap > (_BELOW_ZERO if is_repeated else _FAR_BELOW_ZERO) * step:
             return True
-    return bool(is_repeated and gap > _APART * np.ptp(others))
+    return bool(gap > (_APART if is_repeated else lone_gap) * np.ptp(others))
 
 
 def describe_codes(codes: Sequence[float]) -> str:
