@@ -208,6 +208,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Class rasters</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Clip</source>
       <translation type="unfinished" />
     </message>
@@ -217,6 +221,10 @@
     </message>
     <message>
       <source>Cloud-optimised GeoTIFFs</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Codes for no data</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -724,11 +732,19 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Non-detects</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Nugget</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Number</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Numbers that mean no value, in the field and in the covariates, such as -999; 9999.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -905,6 +921,10 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
     </message>
     <message>
       <source>Rasters and fields that explain the value.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Rasters of class codes, such as land cover; each class gets its own term. Covariate rasters with a palette or category names count as such too.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1086,6 +1106,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Takes the value from the points' own Z, in place of a field.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Target points</source>
       <translation type="unfinished" />
     </message>
@@ -1194,7 +1218,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The measured value. Rows without a number are skipped and counted.</source>
+      <source>The measured value; needed unless the points' Z is used. Rows without a number are skipped and counted.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1410,6 +1434,10 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Use the points' Z</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Validated samples</source>
       <translation type="unfinished" />
     </message>
@@ -1451,6 +1479,10 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
     </message>
     <message>
       <source>Variograms and validation</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>What becomes of values such as &lt;0.5. Skipping them raises the map; half and limit put 0.25 and 0.5 in their place.</source>
       <translation type="unfinished" />
     </message>
     <message>
