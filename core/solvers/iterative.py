@@ -7,148 +7,132 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Callable, NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
-from ..base.threads import checkpoint, ordered_map
-from ..covariance.kernel import Kernel
+from ..base.threads import abandonable, ordered_map
+from ..covariance.kernel import FLOORS, Kernel
 from ..data.coincidence import label_places
+from .conjugate_gradients import MOST_STEPS, ROUGHER, Iterate, Stalled, conjugate_gradients
+from .drift import Drift
+from .preconditioner import Preconditioner, Problem
 from .summation.levels import SIZES, Unsuited
 from .summation.sums import Field, Summation
-from .vecchia import SparseFactor
 
 # Both are in standard deviations of the values.
 _TOLERANCE = 3e-3  # of the error's norm, which bounds the error of every prediction
 _WORST_SUM = 0.02  # of a fast sum at a sample
 
 _TERM_TOLERANCE = 0.1  # of a trend term's norm; the error of its information is about the square of this
-_MOST_STEPS = 500
-_CHECKED = 48
-_ROUGHER = "A larger NUGGET or MEASUREMENT_ERROR helps, and so does MODEL=exponential."
+_CHECKED = 48  # samples
 
-Operator = Callable[[Array], Array]
-
-
-class Iterate(NamedTuple):
-    weights: Array
-    residuals: Array
-    steps: int
-
-
-class Solution(NamedTuple):
-    weights: Array  # (n,), C⁻¹(z − Xβ)
-    shared_weights: Array  # (n,), summed over the samples at each one's place
-    coefficients: Array  # (p,), β
-    field: Field  # cᵀC⁻¹(z − Xβ) anywhere
-    steps: int
-    information: Array | None = None  # XᵀC⁻¹X
+NEIGHBOURS = (20, 40, 120)  # a smooth model with little noise needs more
+_MOST_WORK = 1e11  # samples × neighbours³
+_STEPS_BEFORE_MORE = 120
 
 
 @dataclass(frozen=True)
-class IterativeSolver:
-    """Holds what serves every set of values at the same samples. Its methods may raise `Unsuited`."""
+class Solution:
+    drift: Drift
+    floor: float
+    weights: Array  # (n,), C⁻¹(z − Xβ)
+    shared_weights: Array  # (n,), summed over the samples at each one's place
+    field: Field  # cᵀC⁻¹(z − Xβ) anywhere
+    steps: int
 
+
+def is_iterable(kernel: Kernel) -> bool:
+    """Whether meshes can carry this kernel."""
+    return kernel.is_radial and kernel.space.dimensions in SIZES
+
+
+def solve_iteratively(problem: Problem, feedback: Feedback) -> Solution:
+    """Raises `Unsuited` where it cannot."""
+    place, distinct = abandonable(feedback, _distinct_places, problem.places)
+    summation = Summation.of(problem.kernel, problem.places[distinct], feedback)
+    feedback.progress(0.2)
+
+    def attempt(neighbours: int, floor: float, most_steps: int) -> Solution:
+        preconditioner = Preconditioner.of(problem, neighbours, floor, feedback)
+        feedback.progress(0.5)
+        return _Solver(problem, summation, place, preconditioner, most_steps).solve(feedback)
+
+    *fewer, most = [count for count in NEIGHBOURS if len(place) * count**3 <= _MOST_WORK] or NEIGHBOURS[:1]
+    floor = 0.0
+    for neighbours in fewer:
+        try:
+            return attempt(neighbours, floor, _STEPS_BEFORE_MORE)
+        except Stalled:
+            feedback.status("The solver converges slowly, and starts again with more care.")
+        # A few neighbours may not show that all samples together leave no digits to solve with.
+        if problem.kernel.nugget + problem.noise.min() < FLOORS[1]:
+            floor = FLOORS[1]
+    return attempt(most, floor, MOST_STEPS)
+
+
+def _distinct_places(places: Array) -> tuple[Array, Array]:
+    """Each sample's number among the distinct places, and the first sample at each."""
+    _, first, label = np.unique(label_places(places), return_index=True, return_inverse=True)
+    distinct = np.sort(first)
+    return np.searchsorted(distinct, first)[label], distinct
+
+
+@dataclass(frozen=True)
+class _Solver:
+    problem: Problem
     summation: Summation
-    place: Array  # (n,): each sample's row among the distinct places
-    noise: Array  # (n,)
-    offset: float
-    factor: SparseFactor
-    terms: Array  # (n, p): the trend's, orthonormal under the preconditioner
-    weighted_terms: Array  # (n, p): the preconditioner times them
+    place: Array  # (n,): each sample's row in the summation
+    preconditioner: Preconditioner
+    most_steps: int
 
-    @staticmethod
-    def takes(kernel: Kernel) -> bool:
-        """Whether meshes can carry this kernel."""
-        return kernel.is_radial and kernel.space.dimensions in SIZES
-
-    @classmethod
-    def of(
-        cls,
-        kernel: Kernel,
-        places: Array,
-        noise: Array,
-        offset: float,
-        factor: SparseFactor,
-        terms: Array,
-        feedback: Feedback,
-    ) -> IterativeSolver:
-        """Quickest where close `places` have close rows."""
-        _, first, label = np.unique(label_places(places), return_index=True, return_inverse=True)
-        distinct = np.sort(first)
-        summation = Summation.of(kernel, places[distinct], feedback)
-        place = np.searchsorted(distinct, first)[label]
-        return cls(summation, place, noise, offset, factor, terms, factor.matrix().T @ factor.whiten(terms))
-
-    def solve(self, values: Array, deviation: float, feedback: Feedback, *, information: bool) -> Solution:
-        """Its errors are small beside `deviation`. The `information` takes a rough solve for each term."""
-        tasks = [partial(self._solve_values, values, deviation)]
-        if information:
-            tasks += [partial(self._solve_term, term) for term in self.terms.T]
+    def solve(self, feedback: Feedback) -> Solution:
+        rough = self.preconditioner.drift
+        terms = self.preconditioner.terms.T
+        tasks = [self._solve_values, *(partial(self._solve_term, term) for term in terms)]
         (weights, residuals, steps), *of_terms = ordered_map(lambda task: task(), tasks, feedback)
+        feedback.progress(0.9)
         field = self.summation.field(np.bincount(self.place, weights), feedback)
-        _require_accurate(field, deviation, feedback)
-        solution = Solution(weights, field.weights[self.place], residuals @ self.weighted_terms, field, steps)
-        if not information:
-            return solution
-        # In this form the errors of the rough solves count only squared.
-        entries = [
-            [row.weights @ (term + each.residuals) for term, each in zip(self.terms.T, of_terms)]
-            for row in of_terms
-        ]
-        return solution._replace(information=np.reshape(entries, (len(of_terms),) * 2))
+        self._require_accurate(field, feedback)
+        # In this form of XᵀC⁻¹X the errors of the rough solves count only squared.
+        information = np.empty((len(terms), len(terms)))
+        for column, (term, solved) in enumerate(zip(terms, of_terms)):
+            information[:, column] = [each.weights @ (term + solved.residuals) for each in of_terms]
+        coefficients = rough.coefficients + rough.basis @ (residuals @ self.preconditioner.weighted_terms)
+        drift = Drift(rough.trend, coefficients, rough.basis @ np.linalg.cholesky(np.linalg.inv(information)))
+        return Solution(drift, self.preconditioner.floor, weights, field.weights[self.place], field, steps)
 
-    def _solve_values(self, values: Array, deviation: float) -> Iterate:
-        def precondition(residuals: Array) -> Array:
-            # Every direction is free of the trend, as the weights must be.
-            direction = self._precondition(residuals - self.terms @ (residuals @ self.weighted_terms))
-            return direction - self.weighted_terms @ (direction @ self.terms)
+    @property
+    def _deviation(self) -> float:
+        """What errors are measured by: the values' standard deviation, or the model's if that is less."""
+        of_model = self.problem.kernel.scale**0.5
+        return min(float(self.problem.values.std()), of_model) or of_model
 
-        return conjugate_gradients(self._times, precondition, values, lambda _: (_TOLERANCE * deviation) ** 2)
+    def _solve_values(self) -> Iterate:
+        problem = self.problem
+        residuals = problem.values - problem.design @ self.preconditioner.drift.coefficients
+        goal = (_TOLERANCE * self._deviation) ** 2
+        precondition = self.preconditioner.free_of_trend
+        return conjugate_gradients(self._times, precondition, residuals, lambda _: goal, self.most_steps)
 
     def _solve_term(self, term: Array) -> Iterate:
-        return conjugate_gradients(
-            self._times, self._precondition, term, lambda weights: _TERM_TOLERANCE**2 * float(weights @ term)
-        )
+        def goal(weights: Array) -> float:
+            return _TERM_TOLERANCE**2 * float(weights @ term)
+
+        precondition = self.preconditioner.factor.precision_times
+        return conjugate_gradients(self._times, precondition, term, goal, self.most_steps)
 
     def _times(self, weights: Array) -> Array:
+        problem = self.problem
         merged = np.bincount(self.place, weights)
-        total = self.summation.times(merged) + self.summation.kernel.nugget * merged
-        return total[self.place] + self.noise * weights + self.offset * weights.sum()
+        total = (self.summation.times(merged) + problem.kernel.nugget * merged)[self.place]
+        total += (problem.noise + self.preconditioner.floor) * weights
+        total += problem.offset * weights.sum()
+        return total
 
-    def _precondition(self, residuals: Array) -> Array:
-        return self.factor.matrix().T @ self.factor.whiten(residuals)
-
-
-def conjugate_gradients(
-    times: Operator, precondition: Operator, side: Array, enough: Callable[[Array], float]
-) -> Iterate:
-    """Steps until the squared error is about `enough(weights)`. scipy's knows no such rule."""
-    weights = np.zeros(len(side))
-    residuals = side.copy()
-    direction = precondition(residuals)
-    error = float(residuals @ direction)
-    for step in range(_MOST_STEPS):
-        checkpoint()
-        if error <= enough(weights):
-            return Iterate(weights, residuals, step)
-        image = times(direction)
-        curvature = float(direction @ image)
-        if not curvature > 0:
-            break
-        weights += error / curvature * direction
-        residuals -= error / curvature * image
-        steepest = precondition(residuals)
-        previous = error
-        error = float(residuals @ steepest)
-        direction = steepest + error / previous * direction
-    raise Unsuited("does not converge", _ROUGHER)
-
-
-def _require_accurate(field: Field, deviation: float, feedback: Feedback) -> None:
-    points = field.places[subsample(len(field.places), _CHECKED)]
-    fast, plain = ordered_map(lambda way: way(points), [field.at, field.directly], feedback)
-    if not np.abs(fast - plain).max() <= _WORST_SUM * deviation:
-        raise Unsuited("missed its accuracy check", _ROUGHER)
+    def _require_accurate(self, field: Field, feedback: Feedback) -> None:
+        points = field.places[subsample(len(field.places), _CHECKED)]
+        fast, plain = ordered_map(lambda way: way(points), [field.at, field.directly], feedback)
+        if not np.abs(fast - plain).max() <= _WORST_SUM * self._deviation:
+            raise Unsuited("missed its accuracy check", ROUGHER)

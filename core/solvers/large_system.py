@@ -7,14 +7,13 @@ cannot do the work, the patches give the prediction too.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
 from ..base.limits import require_memory
-from ..base.threads import ordered_map
+from ..base.threads import abandonable
 from ..covariance.kernel import Kernel, floor_warning, support
 from ..data.coincidence import Sites
 from ..data.distances import diagonal
@@ -22,16 +21,14 @@ from ..data.samples import Samples
 from ..data.trend import Trend
 from ..estimates.predictor import Gaussian, Targets
 from .drift import Drift, design_of
-from .gls import GlsFit
-from .iterative import IterativeSolver, Solution
+from .iterative import NEIGHBOURS, Solution, is_iterable, solve_iteratively
 from .patches.hierarchy import curve_keys
 from .patches.system import PatchSystem
+from .preconditioner import Preconditioner, Problem
 from .summation.levels import Unsuited
-from .vecchia import kernel_factor, nearest_groups
 
 _BLENDED = "blended from overlapping local systems. It is smooth, but only close to the global one."
 
-_NEIGHBOURS = 20
 _PROBES = 24
 _PROBE_STEP = 3
 _LEAST_SHARE = 0.1  # of a sample's precision; where the trend leaves less, the patches cannot tell how much
@@ -57,16 +54,24 @@ class LargeSystem:
     ) -> LargeSystem:
         size = len(samples)
         require_memory(_BYTES_PER_SAMPLE * size, f"Kriging from all {size:,} samples", "Set MAX_POINTS=64.")
-        order = np.argsort(curve_keys(kernel.place(samples.coords)), kind="stable")
+        order = abandonable(
+            feedback, lambda: np.argsort(curve_keys(kernel.place(samples.coords)), kind="stable")
+        )
         ordered = samples.take(order)
         places = kernel.place(ordered.coords)
         offset = float(kernel.offset(np.array(diagonal(places))))
-        drift, floor, solution = _solve(ordered, kernel, trend, places, offset, feedback)
         design = design_of(trend, ordered)
+        problem = Problem(kernel, places, kernel.noise(ordered), offset, trend, design, ordered.values)
+        solution = _try_solving(problem, feedback)
+        estimate = solution or Preconditioner.of(problem, NEIGHBOURS[0], 0.0, feedback)
+        drift = estimate.drift
+        floor = estimate.floor
+        if floor:
+            feedback.warn(floor_warning(floor, kernel))
         columns = np.column_stack([ordered.values - design @ drift.coefficients, design @ drift.basis])
-        noise = kernel.noise(ordered) + floor
-        build = partial(PatchSystem.of, kernel, places, noise, offset, columns, for_mean=solution is None)
-        (patches,) = ordered_map(lambda _: build().tuned(_probes(ordered)), [None], feedback)
+        noise = problem.noise + floor
+        patches = abandonable(feedback, PatchSystem.of, kernel, places, noise, offset, columns, not solution)
+        patches = abandonable(feedback, patches.tuned, _probes(ordered))
         return cls(kernel, samples, sites, np.argsort(order), drift, patches, floor, solution)
 
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
@@ -113,46 +118,20 @@ class LargeSystem:
         return rows[doubtful], samples[doubtful]
 
 
-def _solve(
-    samples: Samples, kernel: Kernel, trend: Trend | None, places: Array, offset: float, feedback: Feedback
-) -> tuple[Drift, float, Solution | None]:
-    """The trend, the nugget floor that the samples need, and the global weights where they can be had."""
-    noise = kernel.noise(samples)
-    factor, floor = kernel_factor(kernel, places, noise, offset, _groups(places, feedback), feedback)
-    if floor:
-        feedback.warn(floor_warning(floor, kernel))
-    feedback.progress(0.3)
-    design = design_of(trend, samples)
-    fit = GlsFit.of(factor.whiten(np.column_stack([design, samples.values])))
-    rough = Drift(trend, fit.coefficients(), fit.spread())
-    if not IterativeSolver.takes(kernel):
+def _try_solving(problem: Problem, feedback: Feedback) -> Solution | None:
+    if not is_iterable(problem.kernel):
         feedback.info(f"In this space the prediction is {_BLENDED}")
-        return rough, floor, None
-    residuals = samples.values - design @ rough.coefficients
-    deviation = min(float(samples.values.std()), kernel.scale**0.5) or kernel.scale**0.5
+        return None
     try:
-        solver = IterativeSolver.of(
-            kernel, places, noise + floor, offset, factor, design @ rough.basis, feedback
-        )
-        feedback.progress(0.4)
-        solution = solver.solve(residuals, deviation, feedback, information=True)
+        solution = solve_iteratively(problem, feedback)
     except Unsuited as failure:
         feedback.warn(f"The global solver {failure.reason}, so the prediction is {_BLENDED} {failure.cure}")
-        return rough, floor, None
+        return None
     feedback.info(f"Conjugate gradients found the weights in {solution.steps} steps.")
-    coefficients = rough.coefficients + rough.basis @ solution.coefficients
-    basis = rough.basis @ np.linalg.cholesky(np.linalg.inv(solution.information))
-    return Drift(trend, coefficients, basis), floor, solution
+    return solution
 
 
 def _probes(ordered: Samples) -> Targets:
     """Places between samples that are near each other on the curve."""
     rows = subsample(len(ordered) - _PROBE_STEP, _PROBES)
     return Targets.plain((ordered.coords[rows] + ordered.coords[rows + _PROBE_STEP]) / 2)
-
-
-def _groups(places: Array, feedback: Feedback) -> Array:
-    """Each sample's neighbours among those before it in a random order, and then itself."""
-    turn = np.random.default_rng(0).permutation(len(places)).astype(np.int32)
-    groups = nearest_groups(places[turn], np.argsort(turn), _NEIGHBOURS, feedback)
-    return np.append(turn, np.int32(-1))[groups]

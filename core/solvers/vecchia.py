@@ -45,6 +45,10 @@ class SparseFactor:
         """W · columns."""
         return self.weights @ columns
 
+    def precision_times(self, columns: Array) -> Array:
+        """WᵀW · columns."""
+        return self.weights.T @ self.whiten(columns)
+
     def matrix(self) -> Any:
         """W."""
         return self.weights

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 
 from ...base.arrays import Array
 from ...base.feedback import Feedback
-from ...base.threads import checkpoint, ordered_map, slices
+from ...base.threads import abandonable, checkpoint, ordered_map, slices
 from ...covariance.kernel import Kernel
 from ...data.distances import diagonal
 from ...data.trees import search_tree
@@ -112,7 +112,7 @@ class Summation:
     @classmethod
     def of(cls, kernel: Kernel, places: Array, feedback: Feedback) -> Summation:
         """Raises `Unsuited` where that would take too much memory."""
-        (levels,) = ordered_map(lambda _: tuple(plan_levels(kernel, places)), [None], feedback)
+        levels = abandonable(feedback, lambda: tuple(plan_levels(kernel, places)))
         held = [slice(None), *(level.deeper for level in levels[:-1])]
 
         def smooth_part(depth: int) -> tuple[Array | slice, Footprints, Convolution]:

@@ -131,7 +131,8 @@ def roughness(values):
 @pytest.mark.parametrize("converges", [True, False])
 def test_no_steps_along_a_line_through_a_gap(monkeypatch, converges):
     if not converges:
-        monkeypatch.setattr(iterative, "_MOST_STEPS", 1)
+        monkeypatch.setattr(iterative, "NEIGHBOURS", (20,))
+        monkeypatch.setattr(iterative, "MOST_STEPS", 1)
     coords = scatter(1_500)
     feedback = Feedback()
     large, dense = both(wavy(coords[np.hypot(*(coords - 47).T) > 20]), model_of("matern"), feedback)
