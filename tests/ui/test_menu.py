@@ -96,7 +96,7 @@ def test_the_translation_source_has_the_provider_and_the_editor():
     sources = {
         each.text for each in ElementTree.parse(translation.FOLDER / "kriging_toolbox.ts").iter("source")
     }
-    assert {"Kriging", "Bayesian regression", "Search radius", "Krige…", "Load sample data"} <= sources
+    assert {"Kriging", "Bayesian regression", "Transform", "Krige…", "Load sample data"} <= sources
 
 
 def test_a_translation_is_loaded_for_the_language_of_qgis(plugin, monkeypatch, tmp_path):
@@ -106,6 +106,6 @@ def test_a_translation_is_loaded_for_the_language_of_qgis(plugin, monkeypatch, t
     assert translation.install_translation() is None
     translator = translation.install_translation()
     krige = QgsApplication.processingRegistry().createAlgorithmById("kriging:krige")
-    shown = krige.parameterDefinition("RADIUS").description(), tr("Variogram editor…")
+    shown = krige.parameterDefinition("TRANSFORM").description(), tr("Variogram editor…")
     del translator
-    assert shown == ("Suchradius", "Variogramm-Editor…") and tr("Search radius") == "Search radius"
+    assert shown == ("Transformation", "Variogramm-Editor…") and tr("Transform") == "Transform"
