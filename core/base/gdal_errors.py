@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 
 from .errors import KrigingError
 
@@ -16,7 +17,9 @@ except ModuleNotFoundError as error:
         name="osgeo",
     ) from error
 
-__all__ = ["gdal", "gdal_errors", "ogr"]
+__all__ = ["gdal", "gdal_errors", "gdal_options", "ogr"]
+
+_SHARED_OPTIONS = threading.RLock()
 
 
 @contextmanager
@@ -40,3 +43,20 @@ def gdal_errors(subject: str, cure: str = "Check the path and the disk's free sp
         gdal.PopErrorHandler()
     if failures:
         raise KrigingError(f"{subject}: {failures[0].strip().rstrip('.')}. {cure}")
+
+
+@contextmanager
+def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
+    """Sets options for this thread. GDAL 3.3 can only set them for all, so there callers take turns."""
+    is_local = hasattr(gdal, "SetThreadLocalConfigOption")
+    get = gdal.GetThreadLocalConfigOption if is_local else gdal.GetConfigOption
+    put = gdal.SetThreadLocalConfigOption if is_local else gdal.SetConfigOption
+    with nullcontext() if is_local else _SHARED_OPTIONS:
+        before = {name: get(name) for name in options}
+        try:
+            for name, value in options.items():
+                put(name, value)
+            yield
+        finally:
+            for name, value in before.items():
+                put(name, value)

@@ -83,7 +83,8 @@ def _tidied(archive: zipfile.ZipFile, feedback: Feedback) -> Workbook:
     tidy = io.BytesIO()
     typed: set[str] = set()
     counts_from_1904 = False
-    with zipfile.ZipFile(tidy, "w") as result:
+    # GDAL 3.3 misses the end of a part that is merely stored. Level 0 costs no time.
+    with zipfile.ZipFile(tidy, "w", zipfile.ZIP_DEFLATED, compresslevel=0) as result:
         for name, part in parts.items():
             with archive.open(part) as source, result.open(name, "w") as target:
                 for piece in _whole_rows(source):

@@ -37,15 +37,14 @@ def _read(workbook: Workbook, wanted: str) -> dict[str, list[Row]]:
 @contextmanager
 def _opened(content: bytes, driver: str) -> Iterator[Any]:
     """GDAL reports some faults and carries on with half a sheet, so any report counts."""
-    from ...base.gdal_errors import gdal, gdal_errors, ogr  # here, so that text files need no GDAL
+    from ...base.gdal_errors import gdal_errors, gdal_options, ogr  # here, so that text files need no GDAL
 
     if ogr.GetDriverByName(driver) is None:
         raise KrigingError(f"This GDAL reads no {driver} files. Save the table as CSV.")
-    gdal.SetThreadLocalConfigOption(f"OGR_{driver}_HEADERS", "DISABLE")
-    gdal.SetThreadLocalConfigOption(f"OGR_{driver}_FIELD_TYPES", "AUTO")
+    options = {f"OGR_{driver}_HEADERS": "DISABLE", f"OGR_{driver}_FIELD_TYPES": "AUTO"}
     book = None
     # The reader of XLS needs a real file, and each reader the right suffix.
-    with tempfile.TemporaryDirectory(prefix="kriging-") as folder:
+    with gdal_options(options), tempfile.TemporaryDirectory(prefix="kriging-") as folder:
         path = Path(folder, f"table.{driver.lower()}")
         try:
             with gdal_errors("GDAL cannot read it", DAMAGED):
