@@ -20,6 +20,7 @@ class Term:
 
     model: Variogram
     scales: tuple[float, ...]
+    is_local: bool = False  # it differs from place to place through a further axis, such as a hole's number
 
     def __post_init__(self) -> None:
         if not any(self.scales) or (self.model.ratio != 1 and not all(self.scales[:2])):
@@ -31,7 +32,7 @@ class Term:
 
     @property
     def varies_over_the_map(self) -> bool:
-        return any(self.scales[:2])
+        return self.is_local or any(self.scales[:2])
 
     def place(self, coords: Array) -> Array:
         """Coordinates (..., axes used) in which the term is the same in every direction."""

@@ -74,7 +74,12 @@ class LocalSystem:
             some = targets.take(part)
             groups = self.finder.find(some.coords, None if excluded is None else excluded[part])
             tallies.update(groups.tallies)
-            results[:, part] = self._solve_groups(groups, some)
+            if groups.blend is None:
+                results[:, part] = self._solve_groups(groups, some)
+            else:
+                rows, shares = groups.blend
+                answers = self._solve_groups(groups, some.take(rows)) * shares
+                results[:, part] = [np.bincount(rows, answer) for answer in answers]
         for text, flags in ((UNREACHED, np.isnan(results[0])), (DROPPED, results[3]), (FLOORED, results[4])):
             tallies[text] = int(np.count_nonzero(flags > 0))
         return Gaussian(results[0], results[1], results[2], tallies=tallies)

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from typing import Callable
 
 import numpy as np
 
 from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
+from ..base.native import product
 from ..base.threads import checkpoint, slices
 from ..covariance.model import Variogram, covariance, covariance_offset, stretch
+from ..covariance.sums import CovarianceSum, Model, Term
 from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.trend import Trend
@@ -26,6 +30,10 @@ _PAIRS_AT_ONCE = 32_768  # they stay in the cache
 _LEAST_SCALE = 1e-100
 _OCTAVES = 32
 _QUOTAS_TRIED = 400
+_TERMS_KEPT = 10
+
+# From shuffled samples and the turns that are wanted: for each, earlier samples or -1, and then its own.
+Grouping = Callable[[Samples, Array], Array]
 
 
 class _Exact:
@@ -72,8 +80,18 @@ class Likelihood:
     span: float
 
     @classmethod
-    def of(cls, samples: Samples, trend: Trend, exact_up_to: int, feedback: Feedback) -> Likelihood:
-        """`samples` hold residuals of the trend, which must not all be 0."""
+    def of(
+        cls,
+        samples: Samples,
+        trend: Trend,
+        exact_up_to: int,
+        feedback: Feedback,
+        group: Grouping | None = None,
+    ) -> Likelihood:
+        """`samples` hold residuals of the trend, which must not all be 0.
+
+        Without `group`, each sample is conditioned on the nearest earlier ones.
+        """
         samples = _shuffled(samples.take(subsample(len(samples), _MOST_SAMPLES)))
         variance = float(np.mean(samples.values**2))
         feedback.check()
@@ -82,7 +100,10 @@ class Likelihood:
             count = len(samples)
             conditioning = _Exact(count)
         else:
-            groups = nearest_groups(samples.coords, _conditioned_rows(len(samples)), NEIGHBOURS, feedback)
+            rows = _conditioned_rows(len(samples))
+            groups = (
+                group(samples, rows) if group else nearest_groups(samples.coords, rows, NEIGHBOURS, feedback)
+            )
             used = np.unique(groups[groups >= 0])
             samples = samples.take(used)
             count = len(groups)
@@ -99,7 +120,7 @@ class Likelihood:
         """False in Vecchia's approximation."""
         return isinstance(self.conditioning, _Exact)
 
-    def misfit(self, model: Variogram, *, restricted: bool = True, free_scale: bool = False) -> Misfit:
+    def misfit(self, model: Model, *, restricted: bool = True, free_scale: bool = False) -> Misfit:
         """Minus twice the log-likelihood, up to a constant. Its first `count` terms are z-scores."""
         factor = self.conditioning.factor(self._table(model))
         if factor is None:
@@ -124,27 +145,63 @@ class Likelihood:
             raise np.linalg.LinAlgError("The covariance matrix has no Cholesky factor.")
         return GlsFit.of(factor.whiten(self.columns)).shortest_coefficients() * np.sqrt(self.variance)
 
-    def _table(self, model: Variogram) -> Array:
+    def _table(self, model: Model) -> Array:
         """The padding, each sample's variance, and then each pair's covariance."""
         table = np.empty(len(PADDING) + len(self.errors) + len(self.distances))
         table[: len(PADDING)] = PADDING
         entries = table[len(PADDING) :]
         variances = entries[: len(self.errors)]
         covariances = entries[len(self.errors) :]
+        if isinstance(model, CovarianceSum):
+            variances[:] = self._fill_sum(model, covariances) + self.errors
+        else:
+            variances[:] = self._fill(model, covariances) + self.errors
+        entries /= self.variance
+        return table
+
+    def _fill(self, model: Variogram, covariances: Array) -> float:
+        """Sets each pair's covariance, and returns the variance."""
         offset = covariance_offset(model, self.span / model.ratio)
         for rows in slices(len(covariances), _PAIRS_AT_ONCE):
             covariances[rows] = covariance(model, self._stretched_distances(model, rows), offset)
         # The nugget is signal, so repeated measurements of one place share it.
         covariances[self.distances == 0] += model.nugget
-        variances[:] = covariance(model, np.zeros(1), offset) + model.nugget + self.errors
-        entries /= self.variance
-        return table
+        return float(covariance(model, np.zeros(1), offset)[0]) + model.nugget
+
+    def _fill_sum(self, model: CovarianceSum, covariances: Array) -> float:
+        covariances[:] = 0.0
+        variance = 0.0
+        for own_variance, own_covariances in map(self._of_term, model.terms):
+            variance += own_variance
+            covariances += own_covariances
+        return variance
+
+    @cached_property
+    def _of_term(self) -> Callable[[Term], tuple[float, Array]]:
+        """A fit changes one term at a time, so the others are kept."""
+        return lru_cache(_TERMS_KEPT)(partial(_term_covariances, np.ascontiguousarray(self.offsets.T)))
 
     def _stretched_distances(self, model: Variogram, rows: slice) -> Array:
         if model.ratio == 1:
             return self.distances[rows].copy()
         steps = stretch(model, np.eye(self.offsets.shape[1])).T @ self.offsets[rows].T
         return np.sqrt(np.einsum("ij,ij->j", steps, steps))
+
+
+def _term_covariances(offsets: Array, term: Term) -> tuple[float, Array]:
+    """The variance, and the covariances at `offsets` (d, pairs)."""
+    placing = term.place(np.eye(len(offsets))).T
+    offset = 0.0
+    if term.model.sill is None:
+        span = np.linalg.norm(np.abs(placing) @ np.abs(offsets).max(axis=1))
+        offset = covariance_offset(term.model, float(span))
+    covariances = np.empty(offsets.shape[1])
+    for rows in slices(len(covariances), _PAIRS_AT_ONCE):
+        steps = product(placing, offsets[:, rows])
+        distances = np.sqrt(np.einsum("ij,ij->j", steps, steps))
+        covariances[rows] = term.model.nugget * (distances == 0)
+        covariances[rows] += covariance(term.model, distances, offset)
+    return float(covariance(term.model, np.zeros(1), offset)[0]) + term.model.nugget, covariances
 
 
 def _shuffled(samples: Samples) -> Samples:

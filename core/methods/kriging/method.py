@@ -21,6 +21,7 @@ from ...solvers.far_field.system import FarField
 from ...solvers.global_system import GlobalSystem
 from ...solvers.large_system import LargeSystem
 from ...solvers.local_system import LocalSystem
+from ...solvers.search.neighbours import Finder
 from ...solvers.search.planning import choose_finder, is_large
 from ...solvers.search.settings import Search
 
@@ -91,10 +92,12 @@ def make_kriging(
     mean: float | None = None,
     search: Search = Search(),  # noqa: B008 (immutable)
     exact: bool = False,
+    own_search: tuple[Finder, str] | None = None,
 ) -> Kriging:
     """Simple kriging where `mean` is given, else ordinary or universal.
 
-    `exact` forbids the far field, and gives the textbook's answer on every sample.
+    `exact` forbids the far field, and gives the textbook's answer on every sample. `own_search` is a
+    finder with its description, in place of the one that `search` would choose.
     """
     samples.require(search.min_points, "Kriging", "Add samples, or lower MIN_POINTS.")
     if mean is not None:
@@ -107,7 +110,7 @@ def make_kriging(
     centred = replace(samples, values=samples.values - level)
     if not kernel.scale:
         _require_no_variation(centred, trend, width)
-    finder, neighbourhood = choose_finder(samples, search, feedback)
+    finder, neighbourhood = own_search or choose_finder(samples, search, feedback)
     feedback.info(f"{_kind(trend, mean)}, {neighbourhood}.")
     sites = Sites.of(samples.coords, kernel.tolerance)
     system: System

@@ -17,7 +17,7 @@ from ...base.arrays import Array, subsample
 from ...base.threads import checkpoint
 from ...data.trees import search_tree
 
-_NEAR = 32  # a cube is split until the ball around it holds fewer landmarks
+_NEAR = 32
 _USUAL_RADIUS = 0.83  # of the usual distance to so many, so that most cubes have one size
 _SHORE_COUNT = 4 * _NEAR
 _SHORE_RATIO = 1.6  # of the distances to those counts; it is 2 amid even samples, and 1 before a dense shore
@@ -36,14 +36,16 @@ class Cover:
     usual_radius: float  # every radius is this times a power of 2
     least_radius: float
     overlap: float  # in sides, beyond each face
+    near: int  # a cube is split until the ball around it holds fewer landmarks
 
     @classmethod
-    def of(cls, landmarks: Array, least_radius: float, layers: int) -> Cover:
+    def of(cls, landmarks: Array, least_radius: float, layers: int, near: int = _NEAR) -> Cover:
         """With so many `layers` of cubes over a place, on average."""
         overlap = (layers ** (1 / landmarks.shape[1]) - 1) / 2
         tree = search_tree(landmarks)
-        reach = _distance_to(tree, landmarks[subsample(len(landmarks), 500)], _NEAR)
-        return cls(tree, max(_USUAL_RADIUS * float(np.median(reach)), least_radius), least_radius, overlap)
+        reach = _distance_to(tree, landmarks[subsample(len(landmarks), 500)], near)
+        usual_radius = max(_USUAL_RADIUS * float(np.median(reach)), least_radius)
+        return cls(tree, usual_radius, least_radius, overlap, near)
 
     def patches(self, places: Array, least_radius: float = 0.0) -> Patches:
         """The cubes that reach any of `places`."""
@@ -58,7 +60,7 @@ class Cover:
             checkpoint()
             distances = targets.query(centres, p=np.inf, distance_upper_bound=(0.5 + self.overlap) * side)[0]
             centres = centres[np.isfinite(distances)]
-            settled = _distance_to(self.landmarks, centres, _NEAR, radius) >= radius
+            settled = _distance_to(self.landmarks, centres, self.near, radius) >= radius
             settled |= radius < 2 * max(least_radius, self.least_radius)
             if settled.any():
                 weights = self._weights(centres[settled], side, targets)

@@ -19,6 +19,8 @@ class Groups:
     sets: Array  # (g, k): rows of samples, then -1 where there are fewer than k
     of_target: Array  # (m,): the set that each target uses
     tallies: Mapping[str, int] = field(default_factory=dict)
+    # Where targets blend the answers of several sets: for each entry of `of_target`, its target and share.
+    blend: tuple[Array, Array] | None = None
 
     @classmethod
     def of(cls, neighbours: Array) -> Groups:
