@@ -73,8 +73,9 @@ def _frk() -> list[Definition]:
         p.choice(
             "FINE_SCALE",
             "Fine-scale variation",
-            "Cells: samples within half the finest spacing share it, which keeps dense data from bending the "
-            "map in gaps. Samples: each place has its own.",
+            "Smooth: samples within a small cell share it, which keeps dense data from bending the map in "
+            "gaps, and the map blends the cells. Cells: the map keeps their steps. Samples: each place has "
+            "its own. Only smooth lets the default basis follow the values' anisotropy.",
             choices.FINE_SCALES,
         ),
         p.number(
@@ -126,7 +127,7 @@ SPECS = (
         "frkbasis",
         "Basis for fixed rank kriging",
         "frk",
-        "Lays out the basis functions that fixed rank kriging would use for these samples. Use it to see the "
+        "Lays out round basis functions over these samples, as fixed rank kriging does. Use it to see the "
         "layout, or to move, add and delete functions before the fit.\n\n"
         "It gives the centres as points with their level, radius, and the count of samples under each.",
         "frk,bisquare,knots,centres,centers,multi-resolution,lattice,hexagonal",

@@ -29,7 +29,9 @@ def write_basis(job: Job, name: str, basis: Basis, frame: Frame, xy: Array) -> N
             QgsGeometry.fromPointXY(QgsPointXY(*each))
             for each in layer.centres_in_crs(basis, frame, xy).tolist()
         )
-        write_layer(job, name, layer.FIELDS, "Point", frame.crs, zip(points, layer.attributes(basis, frame)))
+        write_layer(
+            job, name, layer.fields_of(basis), "Point", frame.crs, zip(points, layer.attributes(basis, frame))
+        )
         job.present(name, "Basis functions", _by_level(basis))
 
 

@@ -16,8 +16,15 @@ from ...core.maps.points import predict_points
 from ...core.maps.thumbnails import Thumbnail
 from ...core.methods.frk.basis import Basis
 from ...core.methods.frk.holdout import hold_out
-from ...core.methods.frk.layout import BasisLayout, lay_out, log_levels
-from ...core.methods.frk.method import DEFAULT_ITERATIONS, FrkFit, FrkSettings, fit_frk, require_places
+from ...core.methods.frk.layout import BasisLayout, log_levels
+from ...core.methods.frk.method import (
+    DEFAULT_ITERATIONS,
+    FrkFit,
+    FrkSettings,
+    basis_for,
+    fit_frk,
+    require_places,
+)
 from ..host.job import Job
 from ..inputs.basis import read_basis, read_layout
 from ..inputs.map_request import read_map_request
@@ -72,8 +79,7 @@ def _basis(job: Job, survey: Survey, layout: BasisLayout, settings: FrkSettings,
     else:
         if survey.is_constant:  # a batch must go on, however few the samples
             layout = replace(layout, min_support=min(layout.min_support, 1))
-        most = settings.most_functions(len(survey.samples))
-        basis = lay_out(survey.samples.coords, layout, feedback, most, survey.samples.space)
+        basis = basis_for(survey.samples, layout, settings, feedback)
     log_levels(basis, survey.frame.unit_label, feedback)
     return basis
 

@@ -139,7 +139,18 @@ def covariance_offset(model: Variogram, span: float) -> float:
     return offset
 
 
-def stretch(model: Variogram, coords: Array) -> Array:
+@dataclass(frozen=True)
+class Anisotropy:
+    """The long axis in degrees clockwise from north, and the short range over the long one."""
+
+    azimuth: float
+    ratio: float
+
+
+ISOTROPY = Anisotropy(0.0, 1.0)
+
+
+def stretch(model: Variogram | Anisotropy, coords: Array) -> Array:
     """Coordinates (..., d) in which the model is the same in every direction. Only the first two change."""
     if model.ratio == 1:
         return coords

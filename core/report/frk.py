@@ -11,11 +11,13 @@ from matplotlib.ticker import MaxNLocator
 from ..base.arrays import subsample
 from ..base.feedback import Feedback
 from ..base.threads import ordered_map, slices
+from ..covariance.model import ISOTROPY
 from ..data.frame import unwrap_longitudes
 from ..data.projection import facts
 from ..data.survey import Survey
 from ..estimates.predictor import Targets
 from ..methods.frk.layer import centres_in_crs
+from ..methods.frk.layout import describe_anisotropy
 from ..methods.frk.method import FrkFit
 from ..validation.scores import Validation
 from .figure import BLUE, GREY, ORANGE
@@ -88,6 +90,8 @@ def _add_basis(page: Page, survey: Survey, fit: FrkFit) -> None:
             for level, variance in zip(basis.levels, fit.level_variances)
         ],
     )
+    if basis.anisotropy != ISOTROPY:
+        page.paragraph(describe_anisotropy(basis.anisotropy))
     page.chart(chart, "The centres of each level (orange) over the samples (grey).")
 
 

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...base.arrays import Array, subsample
+from ...covariance.model import ISOTROPY, Anisotropy, stretch
 from ...data.trees import search_tree
 
 DEFAULT_APERTURE = 1.5
@@ -25,25 +26,34 @@ class Level:
 
 @dataclass(frozen=True)
 class Basis:
-    centres: Array  # (r, d), in the metric frame
+    """The functions are round in the coordinates that `place` gives. The other methods take those."""
+
+    centres: Array  # (r, d)
     radii: Array  # (r,)
     numbers: Array  # (r,), the level of each function, as the user sees it
     support: Array  # (r,), the samples under each function
+    anisotropy: Anisotropy = ISOTROPY  # the radii hold along its long axis
 
     def __len__(self) -> int:
         return len(self.radii)
 
     def take(self, rows: Array) -> Basis:
-        return Basis(self.centres[rows], self.radii[rows], self.numbers[rows], self.support[rows])
+        return Basis(
+            self.centres[rows], self.radii[rows], self.numbers[rows], self.support[rows], self.anisotropy
+        )
+
+    def place(self, coords: Array) -> Array:
+        return stretch(self.anisotropy, coords)
+
+    @property
+    def centres_in_frame(self) -> Array:
+        if self.anisotropy == ISOTROPY:
+            return self.centres
+        return self.centres @ np.linalg.inv(self.place(np.eye(2)))
 
     def at(self, coords: Array, functions: Array | slice = slice(None)) -> Array:
         """The values (m, k) of `functions`. On the globe the distances are chords, so there is no seam."""
-        values = cdist(coords, self.centres[functions], "sqeuclidean")
-        values *= -1 / self.radii[functions] ** 2
-        values += 1
-        np.maximum(values, 0, out=values)
-        values *= values
-        return values
+        return bisquare(cdist(coords, self.centres[functions], "sqeuclidean"), self.radii[functions])
 
     @cached_property
     def level_of(self) -> Array:
@@ -77,6 +87,15 @@ class Basis:
             probes = self.centres[functions[subsample(len(functions), 100)]]
             sums.append(np.median((self.at(probes, functions) ** 2).sum(axis=1)) if level.count > 1 else 1.0)
         return np.array(sums)
+
+
+def bisquare(squares: Array, radii: Array | float) -> Array:
+    """(1 − (d / radius)²)² at squared distances, which it overwrites; 0 beyond the radius."""
+    squares *= -1 / radii**2
+    squares += 1
+    np.maximum(squares, 0, out=squares)
+    squares *= squares
+    return squares
 
 
 def count_support(samples: cKDTree, centres: Array, radii: Array | float) -> Array:

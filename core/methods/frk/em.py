@@ -110,6 +110,39 @@ def maximise(
     return posterior, Course(tuple(history), False)
 
 
+def simplify(posterior: LatentMoments, feedback: Feedback) -> LatentMoments:
+    """Hands ξ, and then one finest level after another, over to δ while the samples do not miss them.
+
+    A little of the noise always passes for fine structure, and would show in the map as pimples.
+    """
+    sums = posterior.sums
+    bearable = np.log(len(sums.places)) / 2  # what Bayes's information criterion charges for a variance
+    for part in _finest_first(posterior):
+        variances = _without(part, posterior.variances, sums.design.basis)
+        simpler = _if_better(posterior, variances, feedback, bearable)
+        if simpler is None:
+            break
+        posterior = simpler
+    return posterior
+
+
+def _finest_first(posterior: LatentMoments) -> list[int | None]:
+    """None for ξ, then the levels but the widest. A full K has no variance for each level."""
+    radii = [level.radius for level in posterior.sums.design.basis.levels]
+    return [None] if posterior.variances.is_full else [None, *np.argsort(radii)[:-1].tolist()]
+
+
+def _without(level: int | None, variances: Variances, basis: Basis) -> Variances:
+    if level is None:
+        return replace(
+            variances, cell=LEAST_VARIANCE, point=variances.point + variances.cell - LEAST_VARIANCE
+        )
+    levels = variances.coefficients.copy()
+    freed = (levels[level] - LEAST_VARIANCE) * basis.fullness()[level]
+    levels[level] = LEAST_VARIANCE
+    return replace(variances, coefficients=levels, point=variances.point + freed)
+
+
 def sharpen(posterior: LatentMoments, feedback: Feedback) -> LatentMoments:
     """The posterior for predictions at points."""
     if not posterior.variances.cell:
@@ -118,9 +151,11 @@ def sharpen(posterior: LatentMoments, feedback: Feedback) -> LatentMoments:
     return LatentMoments.of(posterior.sums, replace(posterior.variances, point=point), feedback)
 
 
-def _if_better(posterior: LatentMoments, variances: Variances, feedback: Feedback) -> LatentMoments | None:
+def _if_better(
+    posterior: LatentMoments, variances: Variances, feedback: Feedback, bearable_loss: float = 0.0
+) -> LatentMoments | None:
     try:
         trial = LatentMoments.of(posterior.sums, variances, feedback)
     except np.linalg.LinAlgError:  # the step went beyond what doubles resolve
         return None
-    return trial if trial.log_likelihood >= posterior.log_likelihood else None
+    return trial if trial.log_likelihood >= posterior.log_likelihood - bearable_loss else None

@@ -10,20 +10,24 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import MAX_BASIS_FUNCTIONS, MAX_BASIS_LEVELS
+from ...covariance.model import ISOTROPY, Anisotropy, stretch
 from ...data.distances import diagonal
 from ...data.frame import Frame
 from ...data.projection import facts
+from ...data.space import NO_DIRECTIONS
 from ...data.survey import usable_rows
 from .basis import Basis
 
-FORMAT_VERSION = 1
-FIELDS = {"level": int, "radius": float, "support": int, "unit_m": float, "version": int}
+FORMAT_VERSION = 2
+_ROUND_FIELDS = {"level": int, "radius": float, "support": int, "unit_m": float, "version": int}
+FIELDS = {**_ROUND_FIELDS, "azimuth": float, "ratio": float}
 NEEDED_FIELDS = ("level", "radius")
+_LEAST_RATIO = 0.01
 
 
 def centres_in_crs(basis: Basis, frame: Frame, xy: Array) -> Array:
     """Longitudes run as those of the samples at `xy` do: from −180, or from 0."""
-    centres = frame.from_metric(basis.centres).copy()
+    centres = frame.from_metric(basis.centres_in_frame).copy()
     if frame.kind != "planar":
         turn = 360 / (facts(frame.crs).unit_size or 1.0)
         west = 0 if xy[:, 0].max() > turn / 2 and xy[:, 0].min() >= 0 else -turn / 2
@@ -31,10 +35,17 @@ def centres_in_crs(basis: Basis, frame: Frame, xy: Array) -> Array:
     return centres
 
 
+def fields_of(basis: Basis) -> dict[str, type]:
+    """Round functions are written in version 1, which earlier releases read too."""
+    return _ROUND_FIELDS if basis.anisotropy == ISOTROPY else FIELDS
+
+
 def attributes(basis: Basis, frame: Frame) -> list[list[float | None]]:
-    """A row of `FIELDS` for each function."""
+    """A row of `fields_of` for each function."""
+    anisotropy = basis.anisotropy
+    shape = [1] if anisotropy == ISOTROPY else [FORMAT_VERSION, anisotropy.azimuth, anisotropy.ratio]
     rows = zip(basis.numbers.tolist(), basis.radii.tolist(), basis.support.tolist())
-    return [[*row, frame.unit_in_metres, FORMAT_VERSION] for row in rows]
+    return [[*row, frame.unit_in_metres, *shape] for row in rows]
 
 
 def require_size(count: int) -> None:
@@ -51,8 +62,11 @@ def from_layer(
     """`centres` and the samples' `coords` are in the frame. The support is left to be counted."""
     require_size(len(ids))
     empty = np.full(len(ids), np.nan)
-    _require_version(columns.get("version", empty))
-    numbers, radii, units = columns["level"], columns["radius"], columns.get("unit_m", empty)
+    versions = columns.get("version", empty)
+    _require_version(versions)
+    numbers = columns["level"]
+    radii = columns["radius"]
+    units = columns.get("unit_m", empty)
     for field, values, wrong, rule in (
         ("level", numbers, (numbers != np.round(numbers)) | (np.abs(numbers) > 1e9), "a whole number"),
         ("radius", radii, (radii <= 0) | np.isinf(radii), "above 0"),
@@ -72,7 +86,33 @@ def from_layer(
     rows = usable_rows({"no geometry in BASIS": placed}, feedback)
     _require_plausible(numbers[rows], radii[rows], ids[rows], diagonal(coords), frame.unit_label)
     rows = rows[np.lexsort([radii[rows], *centres[rows].T, numbers[rows]])]
-    return Basis(centres[rows], radii[rows], numbers[rows].astype(int), np.zeros(len(rows), int))
+    # In version 1, fields of these names are the user's own.
+    anisotropy = _anisotropy(columns, frame) if (versions >= 2).any() else ISOTROPY
+    support = np.zeros(len(rows), int)
+    return Basis(
+        stretch(anisotropy, centres[rows]), radii[rows], numbers[rows].astype(int), support, anisotropy
+    )
+
+
+def _anisotropy(columns: Mapping[str, Array], frame: Frame) -> Anisotropy:
+    ratio = _shared_value(columns, "ratio", _LEAST_RATIO, 1.0)
+    if ratio == 1:
+        return ISOTROPY
+    if not frame.space.has_directions:
+        raise KrigingError(f"In BASIS, 'ratio' is {ratio:g}, but {NO_DIRECTIONS}. Set it to 1 in all rows.")
+    return Anisotropy(_shared_value(columns, "azimuth", -360.0, 360.0), ratio)
+
+
+def _shared_value(columns: Mapping[str, Array], field: str, low: float, high: float) -> float:
+    values = columns.get(field, np.empty(0))
+    values = np.unique(values[~np.isnan(values)])
+    if len(values) != 1 or not low <= values[0] <= high:
+        found = ", ".join(f"{value:g}" for value in values[:3]) or "none"
+        raise KrigingError(
+            f"In BASIS, '{field}' must hold one number from {low:g} to {high:g} for all functions; "
+            f"found: {found}. Give every row the same."
+        )
+    return float(values[0])
 
 
 def _require_version(versions: Array) -> None:

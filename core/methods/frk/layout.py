@@ -15,6 +15,7 @@ from ...base.errors import KrigingError, require_choice
 from ...base.feedback import Feedback
 from ...base.limits import MAX_BASIS_FUNCTIONS, MAX_BASIS_LEVELS
 from ...base.threads import abandonable, ordered_map, slices
+from ...covariance.model import ISOTROPY, Anisotropy, stretch
 from ...data.coincidence import first_at_each_place
 from ...data.space import PLANE, Space
 from ...data.trees import search_tree
@@ -58,6 +59,11 @@ class BasisLayout:
                 f"limits are {MAX_BASIS_FUNCTIONS:,} and {MAX_BASIS_LEVELS}. Try CENTRES=64,256,1024."
             )
 
+    @property
+    def is_automatic(self) -> bool:
+        """Whether the levels are left to follow the samples."""
+        return not self.centres and self.resolutions is None
+
 
 def parse_centres(text: str) -> tuple[int, ...]:
     words = re.findall(r"[^\s,;]+", text)
@@ -74,16 +80,18 @@ def lay_out(
     feedback: Feedback,
     most: int = DEFAULT_MOST_FUNCTIONS,
     space: Space = PLANE,
+    anisotropy: Anisotropy = ISOTROPY,
 ) -> Basis:
     """Unless the layout fixes them, levels are added up to `most` functions; fewer for few places."""
     if not space.is_surface:
         raise KrigingError("Fixed rank kriging works on the plane and the globe only. Use kriging:krige.")
+    coords = stretch(anisotropy, coords)
     places = len(abandonable(feedback, first_at_each_place, coords))
     if places < 2:
         raise KrigingError(
             f"A basis needs at least 2 samples at distinct places; usable here: {places}. Add samples."
         )
-    automatic = not layout.centres and layout.resolutions is None
+    automatic = layout.is_automatic
     room = min(most, 500 + 2 * places) if automatic else MAX_BASIS_FUNCTIONS
     tree = abandonable(feedback, search_tree, coords)
     parts: list[tuple[Array, ...]] = []
@@ -105,24 +113,32 @@ def lay_out(
             break
         parts.append((centres[kept], np.full(count, radius), np.full(count, number), support[kept]))
         dropped += planned - count
-    basis = Basis(*map(np.concatenate, zip(*parts)))
+    basis = replace(Basis(*map(np.concatenate, zip(*parts))), anisotropy=anisotropy)
     _require_functions(basis, dropped, layout.min_support, len(coords), feedback)
     return basis
 
 
 def adopt(given: Basis, coords: Array, min_support: int, feedback: Feedback) -> Basis:
     """The user's own functions, less those with too few of the samples at `coords` under them."""
-    basis = replace(
-        given,
-        support=_support(abandonable(feedback, search_tree, coords), given.centres, given.radii, feedback),
-    )
+    tree = abandonable(feedback, search_tree, given.place(coords))
+    basis = replace(given, support=_support(tree, given.centres, given.radii, feedback))
     basis = basis.take(np.flatnonzero(basis.support >= min_support))
     _require_functions(basis, len(given) - len(basis), min_support, len(coords), feedback)
     return basis
 
 
+def describe_anisotropy(anisotropy: Anisotropy) -> str:
+    """What a user must know to read the levels of a stretched basis."""
+    return (
+        f"The functions are drawn out along azimuth {anisotropy.azimuth:.0f}°, in which values stay alike "
+        f"longest. Across it, spacings and radii are {anisotropy.ratio:.2f} times those given."
+    )
+
+
 def log_levels(basis: Basis, unit: str, feedback: Feedback) -> None:
     feedback.info(f"Basis: {len(basis):,} bisquare functions in {len(basis.levels)} levels.")
+    if basis.anisotropy != ISOTROPY:
+        feedback.info(describe_anisotropy(basis.anisotropy))
     for level in basis.levels:
         feedback.info(
             f"Level {level.number}: {level.count:,} functions, spacing {level.spacing:.7g} {unit}, "

@@ -12,12 +12,14 @@ from ...base.choices import BASIS_COVARIANCES, FINE_SCALES
 from ...base.errors import KrigingError, require_choice
 from ...base.feedback import Concern, Feedback
 from ...base.limits import MAX_FULL_BASIS_FUNCTIONS, require_memory
+from ...covariance.model import ISOTROPY
 from ...data.samples import Samples
 from ...data.trend import Trend
+from .anisotropy import find_anisotropy
 from .basis import Basis
 from .cells import FineCells
 from .dissection import Dissection
-from .em import LEAST_VARIANCE, Course, maximise, sharpen, starting_variances
+from .em import LEAST_VARIANCE, Course, maximise, sharpen, simplify, starting_variances
 from .latent import Variances
 from .layout import DEFAULT_MOST_FUNCTIONS, BasisLayout, lay_out
 from .noise import NearOrigin, variogram_near_origin
@@ -33,7 +35,7 @@ DEFAULT_ITERATIONS = 200
 class FrkSettings:
     trend_order: int = 0
     covariance: str = "structured"
-    fine_scale: str = "cells"
+    fine_scale: str = "smooth"
     max_iterations: int = DEFAULT_ITERATIONS
     errors_given: bool = False  # the samples' errors hold even where all of them are 0
 
@@ -42,6 +44,10 @@ class FrkSettings:
         require_choice("FINE_SCALE", self.fine_scale, FINE_SCALES)
         if self.max_iterations < 1:
             raise KrigingError(f"MAX_ITERATIONS is {self.max_iterations}; it must be 1 or more.")
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.fine_scale == "smooth"
 
     def most_functions(self, samples: int) -> int:
         """For a default basis. A full K is free to fit noise, so it gets few functions."""
@@ -86,13 +92,23 @@ class FrkFit:
 
     @property
     def level_variances(self) -> Array:
-        return self.predictor.level_variances * self.predictor.scaling.unit**2
+        return self.predictor.gaps.level_variances * self.predictor.scaling.unit**2
 
 
 def default_frk(samples: Samples, feedback: Feedback, *, trend_order: int = 0) -> FrkFit:
+    """The fit that `kriging:frk` makes with no settings."""
     require_places(samples)
-    basis = lay_out(samples.coords, BasisLayout(), feedback, space=samples.space)
-    return fit_frk(samples, basis, FrkSettings(trend_order), feedback)
+    settings = FrkSettings(trend_order)
+    return fit_frk(samples, basis_for(samples, BasisLayout(), settings, feedback), settings, feedback)
+
+
+def basis_for(samples: Samples, layout: BasisLayout, settings: FrkSettings, feedback: Feedback) -> Basis:
+    """Where both the levels and the fine scale are left to it, the basis follows the values' anisotropy."""
+    anisotropy = ISOTROPY
+    if layout.is_automatic and settings.is_smooth:
+        anisotropy = find_anisotropy(samples, settings.trend_order, feedback)
+    most = settings.most_functions(len(samples))
+    return lay_out(samples.coords, layout, feedback, most, samples.space, anisotropy)
 
 
 def require_places(samples: Samples, needed: int = LEAST_PLACES) -> None:
@@ -127,21 +143,23 @@ def fit_frk(
         error = 0.0 if settings.errors_given else near_origin.error_variance
         errors = np.maximum((samples.errors + error) / scaling.unit**2, LEAST_VARIANCE)
         feedback.check()
-        places = Places.of(samples.coords, columns, errors)
+        places = Places.of(basis.place(samples.coords), columns, errors)
         cells = FineCells.over(places.coords, basis.finest_spacing / 2, samples.space)
         design = Design(basis, cells, Dissection.of(basis, trend.size, cells.reach, feedback, dense=full))
-        start = start or starting_variances(basis, full=full, cells=settings.fine_scale == "cells")
+        start = start or starting_variances(basis, full=full, cells=settings.fine_scale != "samples")
         feedback.progress(0.05)
         sums = Sums.of(design, places, start.point, feedback)
         try:
             posterior, course = maximise(sums, start, settings.max_iterations, feedback.part(0.15, 0.95))
+            if settings.is_smooth:
+                posterior = simplify(posterior, feedback)
             posterior = sharpen(posterior, feedback)
         except np.linalg.LinAlgError:
             raise KrigingError(
                 "The trend cannot be told apart from the basis at these samples. Lower TREND_ORDER, "
                 "use fewer covariates, or check that ERROR_FIELD holds standard deviations of like size."
             ) from None
-        predictor = FixedRank.of(posterior, scaling, error, feedback)
+        predictor = FixedRank.of(posterior, scaling, error, feedback, smooth=settings.is_smooth)
     shift = (len(samples) - trend.size) * float(np.log(scaling.unit))
     course = replace(course, log_likelihoods=tuple(value - shift for value in course.log_likelihoods))
     fit = FrkFit(predictor, settings, near_origin, course, error + float(samples.errors.mean()))
@@ -179,7 +197,7 @@ def _log(fit: FrkFit, residual_variance: float, feedback: Feedback) -> None:
             f"{course.log_likelihoods[-1] - course.log_likelihoods[-2]:.3g} in the last iteration, so the "
             "variances are provisional. Raise MAX_ITERATIONS."
         )
-    structure = fit.level_variances @ fit.predictor.fullness + fit.cell_variance
+    structure = fit.level_variances @ fit.predictor.gaps.fullness + fit.cell_variance
     if structure < 0.05 * residual_variance and residual_variance > 0.5 * fit.predictor.scaling.unit**2:
         feedback.warn(
             f"The fit found almost no spatial structure: it explains {structure / residual_variance:.1%} "

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,10 +17,13 @@ from ...data.coincidence import coincidence_distance
 from ...data.trees import search_tree
 from ...data.trend import Trend
 from ...estimates.predictor import Gaussian, Targets
+from .blend import KEPT_SHARE, CellBlend
+from .cells import FineCells
+from .gaps import GapVariance
 from .latent import LatentMoments, Variances
 from .sums import ROWS_AT_ONCE, Design
 
-_RIPPLE = 0.85  # between centres, the squares of a complete level sum to more than this share of its fullness
+_NO_CELL = np.iinfo(np.int64).max
 _BEYOND = "targets lie beyond every basis function, so they get the trend alone, with a large variance."
 
 
@@ -41,15 +45,24 @@ class _Piece:
     cell_rows: Array  # the cell's mean row of the design, times its share
 
     @classmethod
+    def bare(cls, mean: Array, covariance: Array) -> _Piece:
+        return cls(mean, covariance, np.array([_NO_CELL]), np.zeros(1), np.zeros((1, len(mean))))
+
+    @classmethod
     def of(cls, posterior: LatentMoments, index: int, mean: Array, covariance: Array) -> _Piece | None:
         """None for a piece that is cut further."""
         if posterior.sums.design.dissection.pieces[index].children:
             return None
-        keys, shares, rows = np.array([np.iinfo(np.int64).max]), np.zeros(1), np.zeros((1, len(mean)))
-        if (found := posterior.sums.pieces.get(index)) is not None:
-            keys, shares = np.append(found.keys, keys), np.append(posterior.cell_shares(index), shares)
-            rows = np.vstack([found.means, rows]) * shares[:, None]
-        return cls(mean, covariance, keys, shares, rows)
+        found = posterior.sums.pieces.get(index)
+        if found is None:
+            return cls.bare(mean, covariance)
+        shares = np.append(posterior.cell_shares(index), 0.0)
+        rows = np.vstack([found.means, np.zeros(len(mean))]) * shares[:, None]
+        return cls(mean, covariance, np.append(found.keys, _NO_CELL), shares, rows)
+
+    def cells_of(self, keys: Array) -> Array:
+        cells = np.searchsorted(self.keys, keys)
+        return np.where(self.keys[cells] == keys, cells, -1)
 
 
 @dataclass(frozen=True)
@@ -61,78 +74,85 @@ class FixedRank:
     design: Design
     variances: Variances
     pieces: dict[int, _Piece]
-    level_variances: Array
-    fullness: Array
+    blend: CellBlend | None  # stands in for the pieces' cells
+    gaps: GapVariance
+    place_variance: float  # the part of the fine scale that only a reading at the very place tells of
     places: cKDTree
-    landmarks: cKDTree  # a few places for each cell; among all, a search from within a gap is slow
     place_columns: Array
-    place_shares: Array  # of each place's residual that is its δ
+    place_shares: Array  # of each place's residual that is that part
     coincidence: float
 
     @classmethod
     def of(
-        cls, posterior: LatentMoments, scaling: Scaling, error_variance: float, feedback: Feedback
+        cls,
+        posterior: LatentMoments,
+        scaling: Scaling,
+        error_variance: float,
+        feedback: Feedback,
+        *,
+        smooth: bool = False,
     ) -> FixedRank:
-        sums, variances = posterior.sums, posterior.variances
-        basis, places = sums.design.basis, sums.places
+        """With `smooth`, the cells' effects are blended, so that they show no steps."""
+        design = posterior.sums.design
+        places = posterior.sums.places
+        variances = posterior.variances
         found = posterior.elimination.visit(partial(_Piece.of, posterior), feedback)
         pieces = {index: piece for index, piece in enumerate(found) if piece is not None}
-        finer = replace(sums.design.cells, size=sums.design.cells.size / 2)
-        landmarks = abandonable(feedback, finer.one_in_each, places.coords)
-        levels = variances.coefficients
-        if variances.is_full:
-            levels = np.bincount(basis.level_of, levels.diagonal()) / np.bincount(basis.level_of)
+        blend = None
+        place_variance = variances.point
+        if smooth:
+            blend = _blend(pieces.values(), design.cells)
+            pieces = {index: _Piece.bare(piece.mean, piece.covariance) for index, piece in pieces.items()}
+            place_variance += (1 - KEPT_SHARE) * variances.cell
         return cls(
             error_variance,
             scaling,
-            sums.design,
+            design,
             variances,
             pieces,
-            levels,
-            basis.fullness(),
+            blend,
+            GapVariance.of(design, variances, places.coords, feedback),
+            place_variance,
             abandonable(feedback, search_tree, places.coords),
-            cKDTree(places.coords[landmarks]),
             places.columns,
-            variances.point / (variances.point + places.errors),
+            place_variance / (place_variance + places.errors),
             coincidence_distance(places.coords),
         )
 
     def predict(self, targets: Targets, *, spread: bool = True) -> Gaussian:
+        """The mean at the targets, and with `spread` its variance."""
+        coords = self.design.basis.place(targets.coords)
         terms = self.scaling.trend.design(targets.coords, targets.covariates)
-        last_columns = np.column_stack([terms, np.zeros(len(targets))])
-        # A target on a sampled place shares its δ.
-        distance, place = self.places.query(targets.coords, distance_upper_bound=self.coincidence)
-        on_place = np.isfinite(distance)
-        place_share = np.zeros(len(targets))
-        place_share[on_place] = self.place_shares[place[on_place]]
-        last_columns[on_place] -= place_share[on_place, None] * self.place_columns[place[on_place]]
-
-        (mean, variance, lagrange), beyond = np.zeros((3, len(targets))), 0
-        for index, members, keys in self.design.split(targets.coords):
-            piece, functions = self.pieces[index], self.design.functions(index)
-            cells = np.searchsorted(piece.keys, keys)
-            cells[piece.keys[cells] != keys] = -1
+        rest, last_columns = self._own_readings(coords, terms, targets.continuous)
+        mean, variance, lagrange, known = np.zeros((4, len(targets)))
+        beyond = 0
+        for index, members, keys in self.design.split(coords):
+            piece = self.pieces[index]
+            functions = self.design.functions(index)
+            cells = piece.cells_of(keys)
+            known[members] = piece.shares[cells]
             for part in slices(len(members), ROWS_AT_ONCE):
                 checkpoint()
-                rows, cell, rest = members[part], cells[part], 1 - place_share[members[part]]
-                block = self.design.block(index, targets.coords[rows], last_columns[rows])
+                rows = members[part]
+                block = self.design.block(index, coords[rows], last_columns[rows])
                 values = block[:, : len(functions)]
                 beyond += int((values @ np.ones(len(functions)) == 0).sum())
                 if spread:
-                    variance[rows] = rest**2 * self._missing_variance(targets.coords[rows], values, functions)
-                if on_place[rows].any():
-                    values *= rest[:, None]
-                    block -= rest[:, None] * piece.cell_rows[cell]
-                else:
-                    block -= piece.cell_rows[cell]
+                    variance[rows] = rest[rows] ** 2 * self.gaps.at(coords[rows], values, functions)
+                if (rest[rows] < 1).any():
+                    values *= rest[rows, None]
+                if self.blend is None:
+                    block -= rest[rows, None] * piece.cell_rows[cells[part]]
                 mean[rows] = block @ piece.mean
                 if spread:
-                    fine = (
-                        rest**2 * self.variances.cell * (1 - piece.shares[cell]) + rest * self.variances.point
-                    )
                     covariances = product(block, piece.covariance)
-                    variance[rows] += fine + np.einsum("ij,ij->i", covariances, block).clip(0)
+                    variance[rows] += np.einsum("ij,ij->i", covariances, block).clip(0)
                     lagrange[rows] = np.einsum("ij,ij->i", covariances[:, len(functions) : -1], terms[rows])
+        if self.blend is not None:
+            effects, known = self.blend.at(coords)
+            mean += rest * effects
+        shared_variance = self.variances.cell + self.variances.point - self.place_variance
+        variance += rest**2 * shared_variance * (1 - known) + rest * self.place_variance
         unit = self.scaling.unit
         return Gaussian(
             terms @ self.scaling.coefficients + unit * mean,
@@ -141,18 +161,22 @@ class FixedRank:
             tallies={_BEYOND: beyond} if beyond else {},
         )
 
-    def _missing_variance(self, coords: Array, values: Array, functions: Array) -> Array:
-        """The prior variance of functions that were dropped or never laid out, where no sample is near.
+    def _own_readings(self, coords: Array, terms: Array, continuous: bool) -> tuple[Array, Array]:
+        """The weight that a reading at each target leaves to the surface, and the design's last columns."""
+        rest = np.ones(len(coords))
+        last_columns = np.column_stack([terms, np.zeros(len(coords))])
+        if not continuous:
+            distance, place = self.places.query(coords, distance_upper_bound=self.coincidence)
+            met = np.isfinite(distance)
+            shares = self.place_shares[place[met]]
+            rest[met] -= shares
+            last_columns[met] -= shares[:, None] * self.place_columns[place[met]]
+        return rest, last_columns
 
-        Without it the variance would fall in wide gaps and beyond the samples, where it must rise.
-        """
-        basis, variance = self.design.basis, np.zeros(len(coords))
-        sums = product(np.square(values), np.eye(len(self.fullness))[basis.level_of[functions]])
-        missing = np.maximum(self.fullness - sums / _RIPPLE, 0)
-        rows = np.flatnonzero(missing.any(axis=1))
-        if len(rows):
-            radii = np.array([level.radius for level in basis.levels])
-            distance = self.landmarks.query(coords[rows], distance_upper_bound=radii.max())[0]
-            correlation = np.maximum(1 - (distance[:, None] / radii) ** 2, 0) ** 2
-            variance[rows] = (missing[rows] * (1 - correlation**2) ** 2) @ self.level_variances
-        return variance
+
+def _blend(pieces: Collection[_Piece], cells: FineCells) -> CellBlend:
+    keys = np.concatenate([piece.keys[:-1] for piece in pieces])
+    # A row times the mean is the fit less the value.
+    effects = np.concatenate([-(piece.cell_rows[:-1] @ piece.mean) for piece in pieces])
+    shares = np.concatenate([piece.shares[:-1] for piece in pieces])
+    return CellBlend.of(cells, keys, effects, shares)

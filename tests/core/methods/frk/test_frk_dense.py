@@ -102,7 +102,7 @@ class Problem:
         scaling = Scaling(self.trend, np.zeros(self.trend.size), 1.0)
         predictor = FixedRank.of(self.posterior, scaling, 0.0, Feedback())
         # What dropped functions add is no part of these formulas.
-        predictor = replace(predictor, fullness=0 * predictor.fullness)
+        predictor = replace(predictor, gaps=replace(predictor.gaps, fullness=0 * predictor.gaps.fullness))
         covariates = terms[:, -1:] * self.trend.covariate_scale + self.trend.covariate_centre
         found = predictor.predict(Targets(coords, covariates))
         assert found.mean == pytest.approx(mean, **CLOSE)
@@ -147,7 +147,9 @@ def test_smoothing_with_cells_has_the_variance_that_it_states():
     problem = Problem(0, 1, 0, 0, order=0)
     scaling = Scaling(problem.trend, np.zeros(problem.trend.size), 1.0)
     predictor = FixedRank.of(problem.posterior, scaling, 0.0, Feedback())
-    found = replace(predictor, fullness=0 * predictor.fullness).predict(Targets.plain(problem.coords))
+    found = replace(predictor, gaps=replace(predictor.gaps, fullness=0 * predictor.gaps.fullness)).predict(
+        Targets.plain(problem.coords)
+    )
     # The surface and ξ by kriging; then each place takes its share of what is left.
     values, share = problem.bisquares(problem.coords), 0.07 / 0.27
     shared = 0.15 * problem.C @ problem.C.T

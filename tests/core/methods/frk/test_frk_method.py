@@ -168,7 +168,9 @@ def test_missing_functions_add_no_variance_among_dense_samples():
     basis = lay_out(samples.coords, BasisLayout(centres=(9, 16, 100)), Feedback())  # none beyond the edges
     predictor = fit_frk(samples, basis, FrkSettings(), Feedback()).predictor
     targets = Targets.plain(scatter(2_000, 1))
-    plain = replace(predictor, fullness=0 * predictor.fullness).predict(targets)
+    plain = replace(predictor, gaps=replace(predictor.gaps, fullness=0 * predictor.gaps.fullness)).predict(
+        targets
+    )
     assert (predictor.predict(targets).variance - plain.variance).max() < 0.005 * samples.values.var()
 
 

@@ -1,0 +1,45 @@
+"""The cells' fine-scale effects, blended into a surface without steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...base.arrays import Array
+from ...data.trees import search_tree
+from .basis import bisquare
+from .cells import FineCells
+
+# A blend explains this share of the variance that a cell's own effect explains: twice the mean weight of
+# a place's own cell, less the sum of the squared weights.
+KEPT_SHARE = 0.5
+
+_RADIUS = 1.5  # in cells, like the basis functions' in spacings
+_FULL_WEIGHT = 2.28  # the least sum of the weights where every cell holds samples
+_MOST_CELLS = 11  # within the radius; the globe's cells are smaller in places
+
+
+@dataclass(frozen=True)
+class CellBlend:
+    """A cell without samples has no effect, so the blend fades out at the edge of a gap."""
+
+    centres: cKDTree
+    radius: float
+    effects: Array  # (cells + 1,): the posterior mean of each ξ, and a 0 for neighbours that are lacking
+    shares: Array  # (cells + 1,): how much of ξ's variance the cell's samples explain
+
+    @classmethod
+    def of(cls, cells: FineCells, keys: Array, effects: Array, shares: Array) -> CellBlend:
+        centres = search_tree(cells.centres(keys))
+        return cls(centres, _RADIUS * cells.size, np.append(effects, 0.0), np.append(shares, 0.0))
+
+    def at(self, coords: Array) -> tuple[Array, Array]:
+        """The blended effects and shares (m,)."""
+        distances, cells = self.centres.query(coords, _MOST_CELLS, distance_upper_bound=self.radius)
+        weights = bisquare(np.square(distances), self.radius)
+        total = np.maximum(weights.sum(axis=1), _FULL_WEIGHT)
+        effects = np.einsum("ij,ij->i", weights, self.effects[cells])
+        shares = np.einsum("ij,ij->i", weights, self.shares[cells])
+        return effects / total, shares / total

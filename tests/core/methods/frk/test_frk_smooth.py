@@ -1,0 +1,104 @@
+"""The default map: no steps, no pimples, and functions that follow the values' anisotropy."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from datasets import scatter, simulate
+from textbook import GLOBE, lattice, model_of, on_globe
+
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.covariance.model import ISOTROPY, Anisotropy, stretch
+from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.data.space import PLANE
+from kriging_toolbox.core.estimates.predictor import Targets
+from kriging_toolbox.core.methods.frk.anisotropy import find_anisotropy
+from kriging_toolbox.core.methods.frk.blend import KEPT_SHARE, CellBlend
+from kriging_toolbox.core.methods.frk.cells import FineCells
+from kriging_toolbox.core.methods.frk.layout import BasisLayout, lay_out
+from kriging_toolbox.core.methods.frk.method import FrkSettings, basis_for, fit_frk
+
+
+def rough(coords, **anisotropy):
+    return Samples.plain(coords, simulate(model_of("exponential", 0.0, 10.0, **anisotropy), coords))
+
+
+def fit(samples, resolutions=2, anisotropy=ISOTROPY, **settings):
+    layout = BasisLayout(resolutions)
+    basis = lay_out(samples.coords, layout, Feedback(), space=samples.space, anisotropy=anisotropy)
+    return fit_frk(samples, basis, FrkSettings(**settings), Feedback())
+
+
+@pytest.mark.parametrize(("place", "space"), [(np.asarray, PLANE), (on_globe, GLOBE)])
+def test_the_map_has_no_steps_where_cells_have(place, space):
+    coords = scatter(900)
+    samples = Samples.plain(place(coords), rough(coords).values, space)
+    line = Targets.plain(place(np.linspace([5.0, 11.0], [95.0, 83.0], 5_000)))
+
+    def largest_steps(fine_scale):
+        estimate = fit(samples, fine_scale=fine_scale).predictor.predict(line)
+        steps = np.abs(np.diff([estimate.mean, estimate.variance]))
+        return steps.max(axis=1) / steps.mean(axis=1)
+
+    assert largest_steps("smooth").max() < 15
+    assert largest_steps("cells").min() > 50
+
+
+def test_the_blend_keeps_its_stated_share_of_the_cells_effects():
+    coords = scatter(50_000)
+    cells = FineCells.over(coords, 1.0, PLANE)
+    keys, cell = np.unique(cells.keys(coords), return_inverse=True)
+    effects = np.random.default_rng(0).normal(size=len(keys))
+    blended, shares = CellBlend.of(cells, keys, effects, np.ones(len(keys))).at(coords)
+    assert 1 - np.var(effects[cell] - blended) / effects.var() == pytest.approx(KEPT_SHARE, abs=0.03)
+    assert np.median(shares) == pytest.approx(1) and shares.max() < 1 + 1e-12
+
+
+def test_the_blend_improves_on_the_basis_and_its_limits_hold():
+    everything = rough(scatter(1_800))
+    predictor = fit(everything.take(np.arange(1_200))).predictor
+    new = everything.take(np.arange(1_200, 1_800))
+    estimate = predictor.predict(Targets.plain(new.coords))
+    bare = replace(predictor, blend=None).predict(Targets.plain(new.coords))
+    assert np.std(estimate.mean - new.values) < 0.95 * np.std(bare.mean - new.values)
+    deviations = np.sqrt(estimate.variance + predictor.error_variance)
+    assert np.std((estimate.mean - new.values) / deviations) == pytest.approx(1, abs=0.12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_does_not_pass_for_fine_structure(seed):
+    coords = scatter(600, seed)
+    values = np.sin(coords[:, 0] / 20) + 0.3 * np.random.default_rng(seed).normal(size=600)
+    found = fit(Samples.plain(coords, values), 4)
+    assert found.cell_variance + found.level_variances[-1] < 1e-7
+    assert found.fine_variance + found.error_variance == pytest.approx(0.09, rel=0.2)
+
+
+@pytest.mark.parametrize("fine_scale", ["smooth", "cells", "samples"])
+def test_a_raster_cell_on_a_sample_gets_no_spike(fine_scale):
+    samples = rough(scatter(200))
+    predictor = fit(samples, fine_scale=fine_scale, errors_given=True).predictor
+    on = predictor.predict(replace(Targets.plain(samples.coords), continuous=True))
+    beside = predictor.predict(Targets.plain(samples.coords + 1e-5))
+    assert on.mean == pytest.approx(beside.mean, abs=1e-4)
+    assert on.variance == pytest.approx(beside.variance, abs=1e-4)
+
+
+def test_anisotropy_is_taken_on_evidence_and_only_by_default():
+    samples = rough(scatter(300, side=30), azimuth=30, ratio=0.3)
+    found = basis_for(samples, BasisLayout(), FrkSettings(), Feedback()).anisotropy
+    assert found.azimuth == pytest.approx(30, abs=10) and found.ratio == pytest.approx(0.3, abs=0.15)
+    assert basis_for(samples, BasisLayout(3), FrkSettings(), Feedback()).anisotropy == ISOTROPY
+    assert basis_for(samples, BasisLayout(), FrkSettings(fine_scale="cells"), Feedback()).anisotropy == ISOTROPY
+    assert find_anisotropy(rough(samples.coords), 0, Feedback()) == ISOTROPY
+
+
+def test_a_drawn_out_basis_is_a_round_one_on_stretched_ground():
+    anisotropy = Anisotropy(30, 0.5)
+    samples = replace(rough(scatter(300)), errors=np.full(300, 0.1))
+    targets = np.vstack([lattice(9), samples.coords[:5]])
+    drawn_out = fit(samples, anisotropy=anisotropy, trend_order=1).predictor.predict(Targets.plain(targets))
+    stretched = fit(replace(samples, coords=stretch(anisotropy, samples.coords)), trend_order=1)
+    expected = stretched.predictor.predict(Targets.plain(stretch(anisotropy, targets)))
+    assert drawn_out.mean == pytest.approx(expected.mean, abs=1e-7)
+    assert drawn_out.variance == pytest.approx(expected.variance, abs=1e-7)
