@@ -12,14 +12,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...base.arrays import Array
+from ...base.arrays import Array, subsample
 from ...base.threads import slices
 from ...data.distances import distances_between
 from .neighbours import Groups, cell_keys, nearest, scramble
 
 _PATCH_TARGETS = 30
 FEWEST_TARGETS = 10 * _PATCH_TARGETS
-_DOUBT_FACTOR = 1.8  # times the root of the count: the doubtful samples on either side of the last rank
+_FEWEST_PATCH_TARGETS = 3  # with fewer, a search for each target is quicker
+_WIDEST_PATCH = 0.85  # in reaches, the distance to the last neighbour
+_REACH_PROBES = 16
+_USUAL_STRAY = 0.55  # in sides; few targets lie farther from their patch's centre
+_LEAST_DOUBT = 1.8  # times the root of the count: the doubtful samples on either side of the last rank
 _NARROWEST_RING = 0.6  # in sides of a patch; a narrower ring of doubtful samples proves few targets
 _TARGETS_AT_ONCE = 2_048
 
@@ -35,8 +39,7 @@ class _Ranking:
     outer: Array  # (p,), the distance to the first sample after the doubtful ones
 
     @classmethod
-    def of(cls, tree: cKDTree, centres: Array, count: int) -> _Ranking:
-        doubt = min(int(_DOUBT_FACTOR * count**0.5), count)
+    def of(cls, tree: cKDTree, centres: Array, count: int, doubt: int) -> _Ranking:
         sure = count - doubt
         distances, ranked = nearest(tree, centres, count + doubt + 1)
         inner = distances[:, sure - 1] if sure else np.full(len(centres), -np.inf)
@@ -67,8 +70,15 @@ class _Ranking:
 
 def find_by_patches(tree: cKDTree, coords: Array, count: int, radius: float) -> Groups:
     """The `count` nearest samples within `radius` of each of `coords`."""
-    centres, patch, side = _patches(coords)
-    ranking = _Ranking.of(tree, centres, count)
+    spacing = _spacing(coords)
+    reaches = nearest(tree, coords[subsample(len(coords), _REACH_PROBES)], count)[0][:, -1]
+    reach = float(np.sort(reaches)[_REACH_PROBES // 4])
+    side = min(spacing * _PATCH_TARGETS**0.5, _WIDEST_PATCH * reach)
+    if side <= spacing * _FEWEST_PATCH_TARGETS**0.5:
+        return Groups.of(nearest(tree, coords, count, radius)[1])
+    centres, patch = _patches(coords, side)
+    in_ring = count * ((1 + _USUAL_STRAY * side / reach) ** 2 - 1)
+    ranking = _Ranking.of(tree, centres, count, int(np.clip(in_ring, _LEAST_DOUBT * count**0.5, count)))
     chosen, proven, keys = _choices(ranking, tree, coords, patch, ranking.is_hopeful(side), radius)
     searched = nearest(tree, coords[~proven], count, radius)[1]
     keys[~proven] = scramble(searched).sum(axis=1)
@@ -103,13 +113,18 @@ def _choices(
     return chosen, proven, keys
 
 
-def _patches(coords: Array) -> tuple[Array, Array, float]:
-    """Centres of the squares of a grid that hold targets, each target's square, and their side."""
+def _spacing(coords: Array) -> float:
+    """The side of a square that holds one target, were they spread evenly over their box."""
+    width, length = np.sort([np.ptp(axis) for axis in coords.T])[-2:]
+    # Targets along a line count as a strip one patch wide.
+    width = max(width, length * _PATCH_TARGETS / len(coords))
+    return float(np.sqrt(length * width / len(coords)))
+
+
+def _patches(coords: Array, side: float) -> tuple[Array, Array]:
+    """Centres of the squares of a grid that hold targets, and each target's square."""
     axes = np.ascontiguousarray(coords.T)
     corner = axes.min(axis=1)
-    width, length = np.sort(np.ptp(axes, axis=1))[-2:]
-    share = _PATCH_TARGETS / len(coords)
-    side = float(max(np.sqrt(length * width * share), length * share)) or 1.0
     cells = np.floor((axes - corner[:, None]) / side).T
     _, first, patch = np.unique(cell_keys(cells), return_index=True, return_inverse=True)
-    return corner + (cells[first] + 0.5) * side, patch, side
+    return corner + (cells[first] + 0.5) * side, patch
