@@ -27,6 +27,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("KRIGING_DATA", ROOT.parent / "shared" / "data"))
+_LONG_SECONDS = 120
+_repeats = 3
 
 # The checkout is the package, whatever its folder is called.
 if "kriging_toolbox" not in sys.modules:
@@ -36,10 +38,14 @@ if "kriging_toolbox" not in sys.modules:
 
 
 def is_quick(description):
-    """Reads the command line, which may ask for a smoke run."""
+    """Reads the command line, which may ask for a smoke run. That times everything only once."""
+    global _repeats
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--quick", action="store_true", help="a smoke run on small inputs")
-    return parser.parse_args().quick
+    quick = parser.parse_args().quick
+    if quick:
+        _repeats = 1
+    return quick
 
 
 def data_file(name):
@@ -141,6 +147,14 @@ def qgis_environment():
 
 
 def run_command(*command, environment=None):
+    """The median of three runs by time, or the first where that is very long."""
+    runs = [_run_once(command, environment)]
+    while len(runs) < _repeats and runs[0].seconds < _LONG_SECONDS:
+        runs.append(_run_once(command, environment))
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def _run_once(command, environment):
     """Runs a program whose last line of output is the fields of a `Run` in JSON, as `report` prints them."""
     done = subprocess.run([str(part) for part in command], env=environment, capture_output=True, text=True)
     if done.returncode:
@@ -170,7 +184,7 @@ def run_function(function, *arguments):
 
 
 def run_algorithm(algorithm, **parameters):
-    """Times `processing.run` in a fresh QGIS. Starting QGIS and importing libraries are not counted."""
+    """Times `processing.run` in a fresh QGIS. The libraries' imports count, but not QGIS's start."""
     return run_function(_time_algorithm, algorithm, parameters)
 
 
@@ -185,9 +199,9 @@ def _time_algorithm(algorithm, parameters):
 
         pushWarning = pushInfo
 
-    for module in ("pyproj", f"kriging_toolbox.algorithms.runs.{algorithm}"):
-        importlib.import_module(module)
-    lines, log, start = [], Log(), time.perf_counter()
+    lines = []
+    log = Log()
+    start = time.perf_counter()
     results = processing.run(f"kriging:{algorithm}", parameters, feedback=log)
     report(time.perf_counter() - start, results, lines)
 

@@ -109,7 +109,7 @@ def races(shrink):
         ("Meuse, global", 10, meuse, 1_000_000, 0, {"PyKrige": 250_000, "gstat": 250_000}),
         ("Oregon, global", 20, oregon, 1_000_000, 0, {"PyKrige": 30_000, "gstat": 1_000}),
         ("Oregon, 32 neighbours", 4, oregon, 1_000_000, 32, {"PyKrige": 2_000_000, "gstat": 200_000}),
-        ("MODIS, 32 neighbours", 3, modis, 200_000, 32, {"gstat": 400_000}),
+        ("MODIS, 32 neighbours", 8, modis, 200_000, 32, {"gstat": 400_000}),
     ]:
         if data is not None:
             peers = {peer: most // shrink for peer, most in peers.items()}
@@ -119,7 +119,7 @@ def races(shrink):
                 race_map,
                 (data, cells // shrink, neighbours, peers),
             )
-    yield f"Variogram of {20_000 // shrink:,} samples", 3, race_variogram, (simulated(20_000 // shrink),)
+    yield f"Variogram of {20_000 // shrink:,} samples", 6, race_variogram, (simulated(20_000 // shrink),)
     yield f"Leave one out, {500 // shrink} samples", 50, race_crossvalidation, (simulated(500 // shrink),)
 
 
@@ -212,7 +212,7 @@ def main():
         is_installed(peer)
     if shrink > 1:
         print("A smoke run: the targets are meant for ten times this work, so its verdicts mean nothing.")
-    print("The plugin's times include reading and writing files; the peers' times do not.")
+    print("The plugin's times include imports and files; the peers' times do not. All are medians of three.")
     print("Differences are in standard deviations and sills, at cells whose last neighbour is no tie.\n")
     with harness.scratch_folder() as folder:
         harness.print_table(

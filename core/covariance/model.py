@@ -8,7 +8,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from ..base.arrays import Array
 from ..base.errors import KrigingError, require_choice
@@ -46,6 +45,8 @@ def effective_range_factor(family: str, shape: float | None) -> float:
     """The multiple of the range at which the correlation has fallen to 0.05, or to 0 where it ends."""
     if FAMILIES[family].edge or not FAMILIES[family].bounded:
         return 1.0
+    from scipy import optimize  # slow to load, and a given model seldom needs it
+
     correlation = FAMILIES[family].correlation
     return float(optimize.brentq(lambda t: correlation(np.array([t]), shape or 0.0)[0] - 0.05, 0.0, 100.0))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from ..base.arrays import Array
 from ..base.choices import TRANSFORMS
@@ -89,6 +89,8 @@ def fit_transform(name: str, values: Array) -> Transform:
         if np.ptp(logs) == 0:
             return Transform(name, pivot=pivot)
         # About the geometric mean the Jacobian vanishes. Below λ = 0 the way back has no mean.
+        from scipy import optimize  # slow to load
+
         best = optimize.minimize_scalar(
             lambda exponent: special.boxcox(values / pivot, exponent).var(), bounds=(0, 2), method="bounded"
         )
