@@ -56,14 +56,19 @@ def speed(million, folder):
         "frk",
         INPUT=harness.write_points(folder / "readings.gpkg", xy, z=values),
         FIELD="z",
-        RESOLUTIONS=RESOLUTIONS,
+        RESOLUTIONS=None if million >= 1e6 else 2,
         EXTENT=f"0,{SIDE},0,{SIDE}",
         PIXEL_SIZE=SIDE / round(million**0.5),
         OUTPUT=folder / "prediction.tif",
         OUTPUT_VARIANCE=folder / "variance.tif",
     )
     result = f"{run.seconds:.1f} s; {run.results['BASIS_COUNT']:,} functions"
-    yield f"{both}, from a GeoPackage to two GeoTIFFs", "30 s and 2 GB, reading aside", result, run.memory
+    yield (
+        f"{both}, from a GeoPackage to two GeoTIFFs, no settings",
+        "30 s and 2 GB, reading aside",
+        result,
+        run.memory,
+    )
     fits = {}
     for count, cells in ((million // 4, million), (million, million), (10 * million, 10 * million)):
         run = harness.run_function(from_arrays, count, cells, RESOLUTIONS)
@@ -71,13 +76,6 @@ def speed(million, folder):
         yield f"{count:,} samples, {cells:,} cells, from arrays", "", describe(run), run.memory
     rates = ", ".join(f"{1e6 * seconds / count:.1f}" for count, seconds in fits.items())
     yield "Fitting time of these three, for each sample", "constant", f"{rates} µs", ""
-    run = harness.run_function(from_arrays, million, million, None if million >= 1e6 else 2)
-    yield (
-        f"{both}, from arrays, {'default' if million >= 1e6 else 'small'} basis",
-        "",
-        describe(run),
-        run.memory,
-    )
 
 
 def modis(step, folder):
@@ -100,7 +98,7 @@ def modis(step, folder):
         f"{run.results['BASIS_COUNT']:,} functions"
     )
     work = f"MODIS split, {len(train):,} samples, no settings"
-    yield work, "RMSE ≤ 2.0, coverage ≥ 0.88, 90 s", result, run.memory
+    yield work, "RMSE ≤ 1.70, coverage 0.93 to 0.97", result, run.memory
 
 
 def main():

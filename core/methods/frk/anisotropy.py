@@ -32,4 +32,4 @@ def find_anisotropy(samples: Samples, trend_order: int, feedback: Feedback) -> A
     if model.ratio == 1:
         return ISOTROPY
     # Rounded, so that the fit's last digits do not move the basis.
-    return Anisotropy(float(round(model.azimuth)), max(round(model.ratio, 2), LEAST_RATIO))
+    return Anisotropy(float(round(model.azimuth) % 180), max(round(model.ratio, 2), LEAST_RATIO))

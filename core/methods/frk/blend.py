@@ -18,7 +18,8 @@ KEPT_SHARE = 0.5
 
 _RADIUS = 1.5  # in cells, like the basis functions' in spacings
 _FULL_WEIGHT = 2.28  # the least sum of the weights where every cell holds samples
-_MOST_CELLS = 11  # within the radius; the globe's cells are smaller in places
+_MOST_ON_PLANE = 9  # cells within the radius
+_MOST_ON_GLOBE = 32  # its cells are cut short along the cube's edges
 
 
 @dataclass(frozen=True)
@@ -27,17 +28,19 @@ class CellBlend:
 
     centres: cKDTree
     radius: float
+    most: int
     effects: Array  # (cells + 1,): the posterior mean of each ξ, and a 0 for neighbours that are lacking
     shares: Array  # (cells + 1,): how much of ξ's variance the cell's samples explain
 
     @classmethod
     def of(cls, cells: FineCells, keys: Array, effects: Array, shares: Array) -> CellBlend:
         centres = search_tree(cells.centres(keys))
-        return cls(centres, _RADIUS * cells.size, np.append(effects, 0.0), np.append(shares, 0.0))
+        most = _MOST_ON_GLOBE if cells.radius else _MOST_ON_PLANE
+        return cls(centres, _RADIUS * cells.size, most, np.append(effects, 0.0), np.append(shares, 0.0))
 
     def at(self, coords: Array) -> tuple[Array, Array]:
         """The blended effects and shares (m,)."""
-        distances, cells = self.centres.query(coords, _MOST_CELLS, distance_upper_bound=self.radius)
+        distances, cells = self.centres.query(coords, self.most, distance_upper_bound=self.radius)
         weights = bisquare(np.square(distances), self.radius)
         total = np.maximum(weights.sum(axis=1), _FULL_WEIGHT)
         effects = np.einsum("ij,ij->i", weights, self.effects[cells])

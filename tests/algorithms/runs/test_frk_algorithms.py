@@ -222,6 +222,16 @@ def test_a_saved_basis_gives_the_same_result(toolbox, survey, suffix):
     assert smoothed(toolbox, BASIS=basis, **survey) == pytest.approx(smoothed(toolbox, **survey, **layout))
 
 
+def test_a_saved_default_basis_keeps_its_anisotropy(toolbox):
+    ridges = np.sin(XY @ [0.01, 0.006]) + 0.2 * (VALUES - TRUTH)
+    survey = {"INPUT": toolbox.points(XY[:150], z=ridges[:150]), "FIELD": "z"}
+    first = toolbox.run("frk", OUTPUT_BASIS=".gpkg", OUTPUT_SMOOTHED=".gpkg", OUTPUT_REPORT=".html", **survey)
+    basis = first["OUTPUT_BASIS"]
+    assert column(basis, "azimuth") % 180 == pytest.approx(149, abs=5)
+    assert "drawn out along azimuth" in Path(first["OUTPUT_REPORT"]).read_text(encoding="utf-8")
+    assert smoothed(toolbox, BASIS=basis, **survey) == pytest.approx(column(first["OUTPUT_SMOOTHED"], "pred"))
+
+
 def test_a_basis_in_another_crs_and_unit(toolbox, survey):
     import processing
 
@@ -269,7 +279,9 @@ def test_points_that_a_user_adds(toolbox, survey):
         (XY[:2], {"level": [1.5, 1], "radius": [500, 500]}, "whole number"),
         (XY[:2], {"level": [1, 2], "radius": [500, None]}, "feature 2. Fill in"),
         (XY[:2], {"level": [1, 1], "radius": [500, 1e300]}, "samples span"),
-        (XY[:2], {"level": [1, 1], "radius": [500, 500], "version": [1, 2]}, "newer format version 2"),
+        (XY[:2], {"level": [1, 1], "radius": [500, 500], "version": [1, 3]}, "newer format version 3"),
+        (XY[:1], {"level": [1], "radius": [500], "version": [2], "ratio": [2]}, "'ratio' must .* found: 2"),
+        (XY[:1], {"level": [1], "radius": [500], "version": [2], "ratio": [0.5]}, "'azimuth' .* found: none"),
         (XY[:2] / 2, {"level": [1, 1], "radius": [500, 500]}, "BASIS covers .* the samples"),
         (XY[:21], {"level": range(21), "radius": [500] * 21}, "20 levels"),
         ([], {"level": [], "radius": []}, "has 0 points"),
@@ -280,14 +292,17 @@ def test_an_unusable_basis(toolbox, survey, xy, fields, message):
         toolbox.run("frk", BASIS=toolbox.points(xy, **fields), **survey)
 
 
-def test_the_stored_basis_of_version_1_opens_whole(toolbox):
-    meuse, stored = read_csv(BUNDLED / "meuse.csv"), str(STORED / "frk_basis_v1.geojson")
+@pytest.mark.parametrize(("version", "more_fields"), [(1, ()), (2, ("azimuth", "ratio"))])
+def test_each_stored_basis_opens_whole(toolbox, version, more_fields):
+    meuse, stored = read_csv(BUNDLED / "meuse.csv"), str(STORED / f"frk_basis_v{version}.geojson")
     layer = toolbox.points(np.column_stack([meuse["x"], meuse["y"]]), "EPSG:28992", zinc=meuse["zinc"])
     used = toolbox.run("frk", INPUT=layer, FIELD="zinc", BASIS=stored, OUTPUT_BASIS=".gpkg")["OUTPUT_BASIS"]
 
     def table(path):
-        fields = [column(path, name) for name in ("level", "radius", "support", "unit_m", "version")]
-        return np.unique(np.column_stack([coordinates(path), *fields]), axis=0)
+        fields = [
+            column(path, name) for name in ("level", "radius", "support", "unit_m", "version", *more_fields)
+        ]
+        return np.unique(np.column_stack([coordinates(path).round(4), *fields]), axis=0)
 
     assert len(table(stored)) == 13
     np.testing.assert_allclose(table(used), table(stored))

@@ -33,15 +33,16 @@ def fit(samples, resolutions=2, anisotropy=ISOTROPY, **settings):
 def test_the_map_has_no_steps_where_cells_have(place, space):
     coords = scatter(900)
     samples = Samples.plain(place(coords), rough(coords).values, space)
-    line = Targets.plain(place(np.linspace([5.0, 11.0], [95.0, 83.0], 5_000)))
+    line = Targets.plain(place(np.linspace([5.0, 11.0], [95.0, 83.0], 8_001)))
 
-    def largest_steps(fine_scale):
+    def growth(fine_scale):
+        """Of the largest step in the mean and the variance, when the targets lie four times as far apart."""
         estimate = fit(samples, fine_scale=fine_scale).predictor.predict(line)
-        steps = np.abs(np.diff([estimate.mean, estimate.variance]))
-        return steps.max(axis=1) / steps.mean(axis=1)
+        layers = np.array([estimate.mean, estimate.variance])
+        return np.abs(np.diff(layers[:, ::4])).max(axis=1) / np.abs(np.diff(layers)).max(axis=1)
 
-    assert largest_steps("smooth").max() < 15
-    assert largest_steps("cells").min() > 50
+    assert growth("smooth") == pytest.approx([4, 4], abs=0.2)
+    assert growth("cells").max() < 1.5
 
 
 def test_the_blend_keeps_its_stated_share_of_the_cells_effects():
@@ -89,7 +90,9 @@ def test_anisotropy_is_taken_on_evidence_and_only_by_default():
     found = basis_for(samples, BasisLayout(), FrkSettings(), Feedback()).anisotropy
     assert found.azimuth == pytest.approx(30, abs=10) and found.ratio == pytest.approx(0.3, abs=0.15)
     assert basis_for(samples, BasisLayout(3), FrkSettings(), Feedback()).anisotropy == ISOTROPY
-    assert basis_for(samples, BasisLayout(), FrkSettings(fine_scale="cells"), Feedback()).anisotropy == ISOTROPY
+    assert (
+        basis_for(samples, BasisLayout(), FrkSettings(fine_scale="cells"), Feedback()).anisotropy == ISOTROPY
+    )
     assert find_anisotropy(rough(samples.coords), 0, Feedback()) == ISOTROPY
 
 
