@@ -86,7 +86,8 @@ class Convolution:
         sides = np.array(mesh.shape[1:])
         lags = np.minimum(np.ceil(reach / mesh.spacing) + DEGREE, sides - 1).astype(int)
         halo = 0 if len(mesh.blocks) == 1 else int(lags.max())
-        periods = tuple(fft.next_fast_len(int(each), real=True) for each in sides + lags + halo)
+        # True asks for real transforms; scipy 1.5 takes no keyword here.
+        periods = tuple(fft.next_fast_len(int(each), True) for each in sides + lags + halo)
         stencil = np.zeros(periods)
         signed = [np.arange(-lag, lag + 1) for lag in lags]
         stencil[np.ix_(*signed)] = _coefficients(function, mesh.spacing, lags)[np.ix_(*map(abs, signed))]
