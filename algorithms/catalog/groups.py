@@ -161,7 +161,7 @@ def model(shows_file: bool = True) -> list[Definition]:
         ),
         p.number(
             "RANGE",
-            "Range (layer's unit; metres for degrees)",
+            "Range (layer's unit; m for lon/lat)",
             "The range parameter as in gstat, not the effective range. In the layer's unit, or in metres "
             "for longitude and latitude. Unset: fitted.",
             minimum=0,
@@ -237,7 +237,7 @@ def search() -> list[Definition]:
         ),
         p.number(
             "RADIUS",
-            "Search radius (layer's unit; metres for degrees)",
+            "Search radius (layer's unit; m for lon/lat)",
             "Samples farther away are ignored. Unit as the range.",
             minimum=0,
         ),
@@ -324,7 +324,7 @@ def map_options() -> list[Definition]:
         ),
         p.number(
             "PIXEL_SIZE",
-            "Pixel size (raster's unit: metres, feet or degrees)",
+            "Pixel size (m, ft or degrees, as the CRS)",
             "In the raster's unit. Unset: a round number that gives about 500 cells on the longer side.",
             minimum=0,
             advanced=False,
@@ -349,7 +349,7 @@ def map_options() -> list[Definition]:
         p.choice("CLIP", "Clip", "Hull leaves out cells beyond the samples' convex hull.", choices.CLIPS),
         p.number(
             "BORDER",
-            "Border to crop (layer's unit; metres for degrees)",
+            "Border to crop (layer's unit; m for lon/lat)",
             "A distance cropped inward from the mask, hull or extent. In the samples' unit, or in metres "
             "for longitude and latitude.",
             minimum=0,

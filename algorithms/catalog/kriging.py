@@ -41,7 +41,7 @@ def _variogram() -> list[Definition]:
         ),
         p.number(
             "CUTOFF",
-            "Cutoff (layer's unit; metres for degrees)",
+            "Cutoff (layer's unit; m for lon/lat)",
             "The longest distance in the bins. Unset: a third of the samples' diagonal.",
             minimum=0,
             advanced=False,

@@ -54,7 +54,7 @@ class LayerGroup:
             is_shown = number == 0 and not (is_surface and is_covered)
             is_covered |= is_surface and is_shown
             node.setItemVisibilityChecked(is_shown)
-            node.setExpanded(False)  # the panel may have folded a legend that the node calls open
+            node.setExpanded(not is_shown)  # the panel follows only a change, and may differ from the node
             node.setExpanded(is_shown)
 
 

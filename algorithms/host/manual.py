@@ -6,13 +6,13 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from qgis.core import QgsProcessingUtils
+from qgis.core import QgsApplication, QgsProcessingUtils
 from qgis.PyQt.QtGui import QTextDocument
 
 _DOCS = Path(__file__).parents[2] / "docs"
 _PAGES = {
     "krige": "kriging",
-    "trendsurface": "choosing",
+    "trendsurface": "validation",
     "crossvalidate": "validation",
     "compare": "validation",
     "frkbasis": "frk",
@@ -36,6 +36,8 @@ def page_address(name: str) -> str:
     page = _PAGES.get(name, name)
     if not (_DOCS / f"{page}.md").exists():
         page = "reference"
+    if QgsApplication.platform() == "qgis_process":  # it asks in every run, and has no button
+        return (_DOCS / f"{page}.md").as_uri()
     try:
         return (_html_folder() / f"{page}.html").as_uri()
     except OSError:

@@ -18,6 +18,7 @@ Ramp = tuple[str, ...]
 VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
 MAGMA_REVERSED = ("#fcfdbf", "#fec287", "#fb8761", "#e55064", "#b5367a", "#812581", "#4f127b", "#1c1044")
 BLUE_TO_RED = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
+_THROUGH_YELLOW = ("#2c7bb6", "#abd9e9", "#ffffbf", "#fdae61", "#d7191c")  # white would pass for nodata
 
 _CLASSES = 8
 _TAIL = 0.02  # the share of cells at each end that may not stretch the scale
@@ -56,7 +57,7 @@ class Legend:
     @classmethod
     def for_probability(cls) -> Legend:
         """For values from 0 to 1, labelled in percent."""
-        in_percent = cls.with_breaks(_PERCENTS, BLUE_TO_RED, "%")
+        in_percent = cls.with_breaks(_PERCENTS, _THROUGH_YELLOW, "%")
         return cls(tuple(percent / 100 for percent in _PERCENTS), in_percent.labels, in_percent.colours)
 
 

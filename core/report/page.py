@@ -26,6 +26,7 @@ th, td { padding: .2rem .8rem; border-bottom: 1px solid #e6eaee; text-align: lef
 figure { margin: 1rem 0; break-inside: avoid }
 img { max-width: 100% }
 figcaption, footer { color: #566472; font-size: .9rem }
+.opening { margin: .4rem 0 }
 .subtitle { color: #566472; margin-top: 0 }
 .warnings { background: #fff6e0; border-left: 4px solid #e0a100; padding: .6rem 1rem .6rem 2rem }
 .facts th { font-weight: normal; color: #566472; padding-left: 0; vertical-align: top }
@@ -41,6 +42,7 @@ footer { margin-top: 2rem }
   th, td { padding: .15rem .5rem }
   table { font-size: 9pt }
   tr, pre, .short { break-inside: avoid }
+  h2 + p { break-after: avoid }
   .attachment { display: none }
   .appendix { break-before: page }
 }
@@ -65,6 +67,7 @@ class Page:
         self._feedback = feedback
         self.unit = feedback.provenance.unit
         self._opening: list[str] = []
+        self._cautions: list[str] = []
         self._facts = list(feedback.provenance.facts)
         self._body: list[str] = []
         self._appendix: list[str] = []
@@ -73,6 +76,11 @@ class Page:
         """Adds to the sentences that tell a reader without statistics what was found."""
         if text:
             self._opening.insert(0 if is_first else len(self._opening), text)
+
+    def caution(self, text: str) -> None:
+        """What to beware of in any such result. It ends the opening, before the run's own warnings."""
+        if text not in self._cautions:
+            self._cautions.append(text)
 
     def fact(self, caption: str, text: str) -> None:
         """Adds a line to those on the source."""
@@ -139,7 +147,7 @@ class Page:
             f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>",
             f"<h1>{escape(title)}</h1>",
             f'<p class="subtitle">{escape(", ".join([*subtitle, date.today().isoformat()]))}</p>',
-            f"<p>{escape(' '.join(self._opening))}</p>",
+            *(f'<p class="opening">{escape(text)}</p>' for text in (*self._opening, *self._cautions)),
             f'<p>Warnings to beware of:</p><ul class="warnings">{_items(warnings)}</ul>' if warnings else "",
             f'<table class="facts">{facts}</table>' if facts else "",
             *self._body,

@@ -14,7 +14,7 @@ from ..base.arrays import Array, subsample
 from ..data.frame import unwrap_longitudes
 from ..data.projection import facts
 from ..data.survey import Survey
-from ..maps.legend import with_unit
+from ..maps.legend import number_label, with_unit
 from ..maps.thumbnails import Thumbnail
 from ..validation.scores import Validation
 from .figure import BLUE, GREY, ORANGE
@@ -58,7 +58,7 @@ def _dot_map(
 def add_data_section(page: Page, survey: Survey) -> None:
     values, is_transformed = survey.samples.values, survey.transform.name != "none"
     scales = [(survey.name, survey.observed), *[(survey.label, values)] * is_transformed]
-    low, high = (format_cell(float(each)) for each in (survey.observed.min(), survey.observed.max()))
+    low, high = (number_label(float(each)) for each in (survey.observed.min(), survey.observed.max()))
     page.opening(
         f"This report rests on {len(values):,} samples of {survey.name}, from {low} to "
         f"{with_unit(high, page.unit)}.",
@@ -109,7 +109,7 @@ def add_map_section(page: Page, thumbnails: Sequence[Thumbnail]) -> None:
     page.heading("Maps")
     for thumbnail in thumbnails:
         page.opening(thumbnail.remark)
-    page.opening("A map is smoother than the ground, and least certain far from the samples.")
+    page.caution("A map is smoother than the ground, and least certain far from the samples.")
     others = [each for each in thumbnails if not each.is_main]
     rows = [[each] for each in thumbnails if each.is_main]
     rows += [others[start : start + 2] for start in range(0, len(others), 2)]
@@ -130,7 +130,6 @@ def add_verdict(page: Page, validation: Validation) -> None:
     if np.isfinite(validation.r2):
         explained = f"{validation.r2:.0%}" if validation.r2 >= 0.005 else "none"
         text += f", and the predictions explained {explained} of their variation"
-    page.opening(text + ".")
     if np.isfinite(scores.coverage95):
         chance = 2 * np.sqrt(0.95 * 0.05 / len(validation.observed)) + 0.02
         verdict = "about right"
@@ -138,9 +137,8 @@ def add_verdict(page: Page, validation: Validation) -> None:
             verdict = "too small"
         elif scores.rmsse < _CAUTIOUS_RMSSE:
             verdict = "on the cautious side"
-        page.opening(
-            f"Their 95% limits held {scores.coverage95:.0%} of them, so the stated uncertainty is {verdict}."
-        )
+        text += f". {scores.coverage95:.0%} lay within their 95% limits, so the uncertainty is {verdict}"
+    page.opening(text + ".")
 
 
 def add_validation_section(page: Page, validation: Validation, survey: Survey) -> None:

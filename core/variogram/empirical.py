@@ -52,18 +52,23 @@ class Empirical:
 
 
 def estimate_variogram(
-    coords: Array, residuals: Array, binning: Binning, feedback: Feedback, space: Space = PLANE
+    coords: Array,
+    residuals: Array,
+    binning: Binning,
+    feedback: Feedback,
+    space: Space = PLANE,
+    unit: str = "",
 ) -> Empirical:
-    """Has no bins where no two samples lie within the cutoff."""
+    """Has no bins where no two samples lie within the cutoff. `unit` is for messages."""
     if binning.direction is not None:
         space.require_directions("DIRECTION", binning.direction)
     empirical = _estimate(coords, residuals, binning, 1, ALL_PAIRS_UP_TO, feedback)
-    cutoff = empirical.binning.cutoff
+    cutoff = f"{empirical.binning.cutoff:.6g} {unit}".strip()
     if not len(empirical.lag):
         cure = "CUTOFF" if binning.direction is None else "CUTOFF or TOLERANCE"
-        feedback.warn(f"No pair of samples lies within the cutoff of {cutoff:.6g}. Raise {cure}.")
+        feedback.warn(f"No pair of samples lies within the cutoff of {cutoff}. Raise {cure}.")
     elif binning.cutoff is None:
-        feedback.info(f"Variogram cutoff: {cutoff:.6g}, a third of the samples' diagonal.")
+        feedback.info(f"Variogram cutoff: {cutoff}, a third of the samples' diagonal.")
     return empirical
 
 

@@ -168,7 +168,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Border to crop (layer's unit; metres for degrees)</source>
+      <source>Border to crop (layer's unit; m for lon/lat)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -185,10 +185,6 @@
     </message>
     <message>
       <source>CSV files (*.csv)</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Cells: samples within half the finest spacing share it, which keeps dense data from bending the map in gaps. Samples: each place has its own.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -316,7 +312,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Cutoff (layer's unit; metres for degrees)</source>
+      <source>Cutoff (layer's unit; m for lon/lat)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -614,7 +610,7 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Lays out the basis functions that fixed rank kriging would use for these samples. Use it to see the layout, or to move, add and delete functions before the fit.
+      <source>Lays out round basis functions over these samples, as fixed rank kriging does. Use it to see the layout, or to move, add and delete functions before the fit.
 
 It gives the centres as points with their level, radius, and the count of samples under each.</source>
       <translation type="unfinished" />
@@ -800,7 +796,7 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Pixel size (raster's unit: metres, feet or degrees)</source>
+      <source>Pixel size (m, ft or degrees, as the CRS)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -898,7 +894,7 @@ It gives the samples with their errors, a report, and scores: the smaller RMSE a
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Range (layer's unit; metres for degrees)</source>
+      <source>Range (layer's unit; m for lon/lat)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1004,7 +1000,7 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Search radius (layer's unit; metres for degrees)</source>
+      <source>Search radius (layer's unit; m for lon/lat)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1059,6 +1055,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>Slope of observed on predicted</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Smooth: samples within a small cell share it, which keeps dense data from bending the map in gaps, and the map blends the cells. Cells: the map keeps their steps. Samples: each place has its own. Only smooth lets the default basis follow the values' anisotropy.</source>
       <translation type="unfinished" />
     </message>
     <message>

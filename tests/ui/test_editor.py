@@ -11,6 +11,7 @@ from toolbox import cells, column
 
 from kriging_toolbox.core.covariance.model import Structure, Variogram
 from kriging_toolbox.core.variogram.file import SavedVariogram, read_variogram, write_variogram
+from kriging_toolbox.ui.editor.wording import grip_labels, whole_model_label
 from kriging_toolbox.ui.examples import load_samples
 
 LOG_ZINC = {"FIELD": "zinc", "TRANSFORM": "log"}
@@ -186,6 +187,9 @@ def test_a_nested_file_in_another_unit_opens_whole(editor, tmp_path):
     )
     editor.open_file(tmp_path / "a.json")
     editor.settle()
+    assert editor.model.nested.isChecked() and editor.model.anisotropic.isChecked()
+    assert all("structure 1" in label for label in grip_labels(editor.chart.grips))
+    assert "sill 5.1," in whole_model_label(editor.session.model, "m")
     editor.model.structure.setCurrentIndex(1)
     editor.model.structure.activated.emit(1)
     assert editor.model.numbers["range"].text() == "900"
@@ -274,3 +278,10 @@ def test_awkward_samples_give_a_map_or_a_reason(
     assert message in blank_editor.messages.toPlainText()
     assert "editor failed" not in blank_editor.session.error
     assert (blank_editor.maps[0].preview is not None) == has_map == blank_editor.krige_button.isEnabled()
+
+
+def test_unticking_two_structures_rules_them_out(editor):
+    for count in (2, 1):
+        editor.model.nested.click()
+        editor.settle()
+        assert len(editor.session.model.structures) == editor.session.settings.request.structures == count

@@ -15,6 +15,7 @@ from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QMainWindow, QMenu
 
 from kriging_toolbox.algorithms.catalog.parameters import tr
+from kriging_toolbox.algorithms.host import next_step
 from kriging_toolbox.ui import translation
 from kriging_toolbox.ui.menu import Menu
 
@@ -109,3 +110,12 @@ def test_a_translation_is_loaded_for_the_language_of_qgis(plugin, monkeypatch, t
     shown = krige.parameterDefinition("TRANSFORM").description(), tr("Variogram editor…")
     del translator
     assert shown == ("Transformation", "Variogramm-Editor…") and tr("Transform") == "Transform"
+
+
+def test_the_next_step_is_offered_as_a_button(desktop, monkeypatch):
+    opened = []
+    monkeypatch.setattr("kriging_toolbox.ui.menu.show_algorithm", lambda *call: opened.append(call))
+    monkeypatch.setattr(next_step, "_latest", {})
+    next_step.offer_next_step("bayespredict", {"POSTERIOR": "fit.npz"})
+    desktop.messageBar().createMessage().layout().addWidget.call_args[0][0].click()
+    assert opened == [("kriging:bayespredict", {"POSTERIOR": "fit.npz"})]

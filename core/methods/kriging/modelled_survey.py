@@ -36,7 +36,8 @@ class ModelledSurvey:
         """The bins of the residuals from the least-squares trend."""
         samples = self.survey.samples
         residuals = Trend.of(samples, self.trend_order).residuals(samples)
-        return estimate_variogram(samples.coords, residuals, self.binning, self.feedback, samples.space)
+        unit = self.survey.frame.unit_label
+        return estimate_variogram(samples.coords, residuals, self.binning, self.feedback, samples.space, unit)
 
     @cached_property
     def coefficients(self) -> Coefficients | None:

@@ -263,10 +263,8 @@ def test_a_batch_runs_each_row_and_skips_empty_outputs(samples, project, toolbox
     assert len(list(toolbox.folder.glob("*.tif"))) == 2
 
 
-def test_rasters_are_offered_as_geotiff_only_however_qgis_asks(plugin):
+def test_the_raster_formats_are_offered_however_qgis_asks(plugin):
     provider = QgsApplication.processingRegistry().providerById("kriging")
-    assert provider.supportedOutputRasterLayerExtensions() == ["tif", "tiff"]
-    assert provider.supportedOutputRasterLayerFormatAndExtensions()[:2] == [
-        ("GTiff", "tif"),
-        ("GTiff", "tiff"),
-    ]
+    formats = [("GTiff", "tif"), ("GTiff", "tiff"), ("AAIGrid", "asc"), ("GS7BG", "grd")]
+    assert provider.supportedOutputRasterLayerExtensions() == [suffix for _, suffix in formats]
+    assert provider.supportedOutputRasterLayerFormatAndExtensions() == formats

@@ -6,10 +6,11 @@ from matplotlib.text import Text
 
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.covariance.model import Structure, Variogram
+from kriging_toolbox.core.data.samples import Samples
 from kriging_toolbox.core.data.survey import Rows, prepare
 from kriging_toolbox.core.report.page import Page
 from kriging_toolbox.core.report.variogram import add_variogram_section
-from kriging_toolbox.core.report.variogram_chart import variogram_chart
+from kriging_toolbox.core.report.variogram_chart import near_bins, variogram_chart
 from kriging_toolbox.core.variogram.empirical import Binning, estimate_variogram
 from kriging_toolbox.core.variogram.fitting import Rival, VariogramFit
 
@@ -55,3 +56,15 @@ def test_the_section_suits_any_samples_and_name(tmp_path, count, spread, model, 
     assert html.count("<img") == charts
     assert model.name in html
     assert "<script>" not in html
+
+
+def test_a_likelihood_fit_is_shown_with_the_short_lags_that_decided_it():
+    coords = scatter(600)
+    samples = Samples.plain(coords, simulate(MODEL, coords))
+    bins = estimate_variogram(coords, samples.values, Binning(), Feedback())
+    fit = VariogramFit(MODEL, method="maximum likelihood")
+    figure = Figure()
+    variogram_chart(bins, fit, "zinc", "m", near_bins(samples, 0, fit, bins, Feedback()))(figure)
+    near, whole = figure.axes
+    assert near.get_xlim()[1] < whole.get_xlim()[1] / 3
+    assert near_bins(samples, 0, VariogramFit(MODEL), bins, Feedback()) is None
