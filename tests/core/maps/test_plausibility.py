@@ -3,7 +3,7 @@ import numpy as np
 from kriging_toolbox.core.base.feedback import Concern, Feedback
 from kriging_toolbox.core.maps.plausibility import warn_of_flatness, warn_of_overshoot
 
-OBSERVED = np.arange(10.0)
+OBSERVED = np.arange(-5.0, 5.0)
 
 
 def test_the_words_of_an_earlier_warning_silence_nothing():
