@@ -35,17 +35,20 @@ class Cover:
     landmarks: cKDTree  # the samples, thinned where noise hides their differences
     usual_radius: float  # every radius is this times a power of 2
     least_radius: float
-    overlap: float  # in sides, beyond each face
+    layers: float  # cubes over a place, on average
     near: int  # a cube is split until the ball around it holds fewer landmarks
 
     @classmethod
-    def of(cls, landmarks: Array, least_radius: float, layers: int, near: int = _NEAR) -> Cover:
-        """With so many `layers` of cubes over a place, on average."""
-        overlap = (layers ** (1 / landmarks.shape[1]) - 1) / 2
+    def of(cls, landmarks: Array, least_radius: float, layers: float, near: int = _NEAR) -> Cover:
         tree = search_tree(landmarks)
         reach = _distance_to(tree, landmarks[subsample(len(landmarks), 500)], near)
         usual_radius = max(_USUAL_RADIUS * float(np.median(reach)), least_radius)
-        return cls(tree, usual_radius, least_radius, overlap, near)
+        return cls(tree, usual_radius, least_radius, layers, near)
+
+    @property
+    def overlap(self) -> float:
+        """How far a cube reaches beyond each face, in sides."""
+        return (self.layers ** (1 / self.landmarks.m) - 1) / 2
 
     def patches(self, places: Array, least_radius: float = 0.0) -> Patches:
         """The cubes that reach any of `places`."""

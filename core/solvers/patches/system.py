@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 
 from ...base.arrays import Array
 from ...base.errors import KrigingError
-from ...base.native import cholesky, product
+from ...base.native import product
 from ...base.threads import checkpoint, slices
 from ...covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel
 from ...data.distances import diagonal
@@ -26,7 +26,8 @@ _CLOSE = 0.015  # of the variance beyond the nugget
 _MOST_WORK = 4e9  # landmarks × count², which bounds the time for a whole map's systems
 _WIDE_FROM = 1 / 200  # of the samples' extent; there can be only so many such patches
 
-_LAYERS = 2  # patches over a place, on average
+_LAYERS = 2.0  # patches over a place, on average
+_LAYERS_IF_CLOSE = 1.5  # where the fewest nodes do, so that neighbouring patches hardly differ
 _LAYERS_FOR_MEAN = 3
 _LEAST_RADIUS = 1e-7  # of the samples' extent
 _TARGETS_AT_ONCE = 65_536
@@ -71,7 +72,8 @@ class PatchSystem:
             return self
         best = prior - replace(self, count=_WIDE_COUNT).sums(probes)[-1]
         for count in counts[:-1]:
-            system = replace(self, count=count)
+            layers = _LAYERS_IF_CLOSE if count == _COUNTS[0] else self.cover.layers
+            system = replace(self, count=count, cover=replace(self.cover, layers=layers))
             misses = np.abs(prior - system.sums(probes)[-1] - best)
             if (misses <= _CLOSE * best + SMALLEST_PIVOT).all():
                 return system
@@ -121,9 +123,9 @@ class PatchSystem:
 
     def _solve(self, nodes: Array, targets: Targets) -> Array:
         places = self.tree.centres.take(nodes, axis=0)
-        whitening = self._inverse_factor(nodes)
-        weights = product(product(whitening, self.tree.columns.take(nodes, axis=0)).T, whitening)
-        operator = np.vstack([weights, whitening])
+        whitening = self._inverse_factor(places, self.variances.take(nodes))
+        weights = (whitening @ self.tree.columns.take(nodes, axis=0)).T @ whitening
+        operator = np.concatenate([weights, whitening])
         result = np.empty((len(weights) + 1, len(targets)))
         for part in slices(len(targets), _ENTRIES_AT_ONCE // len(nodes)):
             checkpoint()
@@ -136,13 +138,13 @@ class PatchSystem:
             result[-1, part] = np.einsum("ij,ij->j", white, white)
         return result
 
-    def _inverse_factor(self, nodes: Array) -> Array:
-        places = self.tree.centres.take(nodes, axis=0)
-        for floor in FLOORS:
-            matrix = self.kernel.between(places, places)
+    def _inverse_factor(self, places: Array, variances: Array) -> Array:
+        matrix = self.kernel.between(places, places)
+        if self.offset:
             matrix += self.offset
-            np.fill_diagonal(matrix, self.variances.take(nodes) + floor)
-            lower = cholesky(matrix.T)
-            if lower is not None and lower.diagonal().min() ** 2 > SMALLEST_PIVOT:
-                return np.tril(lapack.dtrtri(lower, lower=1, overwrite_c=1)[0])
+        for floor in FLOORS:
+            matrix.flat[:: len(matrix) + 1] = variances + floor
+            lower, failed = lapack.dpotrf(matrix.T, lower=1)
+            if not failed and lower.diagonal().min() ** 2 > SMALLEST_PIVOT:
+                return lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
         raise KrigingError(NO_COVARIANCE)

@@ -41,10 +41,10 @@ class Sizes(NamedTuple):
 
 
 SIZES = {
-    2: Sizes(2.25, 2**17, 2**24, 4, 77, 48, 128),
-    3: Sizes(16, 2**18, 2**22, 2, 31, 256, 16),
+    2: Sizes(4, 2**17, 2**24, 4, 79, 48, 128),
+    3: Sizes(16, 2**18, 2**22, 2, 33, 256, 16),
 }
-RADIUS = 4.5  # cells, within which the sharp part is summed pair by pair
+RADIUS = 4.0  # cells, within which the sharp part is summed pair by pair
 _NEGLIGIBLE = 1e-13  # of the sill
 _MOST_LEVELS = 12
 _MOST_NODES = 50_000_000
