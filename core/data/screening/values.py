@@ -19,6 +19,7 @@ _FEWEST = 8
 _MOST = 20_000  # samples whose neighbours are looked at
 _TURNS = {360.0: "360", 2 * np.pi: "6.2832"}
 _NAMES_A_CLASS = re.compile(r"class|klasse|code|type|categor|kategor|land_?(use|cover)|litho", re.IGNORECASE)
+_NAMES_A_DIRECTION = re.compile(r"dir(ection)?\b|direc|azim|aspect|bearing|heading|richtung", re.IGNORECASE)
 _MOST_CLASSES = 8
 
 
@@ -28,8 +29,8 @@ def warn_of_codes(subject: str, values: Array, describe: Describe, feedback: Fee
     if codes:
         coded = is_coded(values, codes)
         feedback.warn(
-            f"{coded.sum():,} of the values of {subject} are {describe_codes(codes).replace(';', ' or ')}, "
-            f"which stands far from the others and looks like a no-data code (the first at "
+            f"{coded.sum():,} of the values are {describe_codes(codes).replace(';', ' or ')}, which looks "
+            f"like a no-data code: it stands far from the other values of {subject} (the first at "
             f"{describe(int(coded.argmax()))}). They were used as real values. If they are not, set "
             f"NO_DATA={describe_codes(codes)}.",
             Concern.CODES,
@@ -48,7 +49,8 @@ def warn_of_directions(name: str, coords: Array, values: Array, feedback: Feedba
     across = jumps > 0.75
     half_way = np.abs(jumps - 0.5) < 0.125
     ends = min(np.sum(values < values.min() + turn / 8), np.sum(values > values.max() - turn / 8))
-    wraps = ends >= 3 and across.sum() >= max(6, 2 * half_way.sum()) and np.median(jumps[across]) > 0.85
+    is_plain = across.sum() >= max(6, 2 * half_way.sum()) and np.median(jumps[across]) > 0.85
+    wraps = (ends >= 3 and is_plain) or (across.any() and bool(_NAMES_A_DIRECTION.search(name)))
     if wraps:
         feedback.warn(
             f"The values of '{name}' look like directions that wrap round: neighbours jump between "
@@ -66,7 +68,7 @@ def warn_of_classes(name: str, values: Array, feedback: Feedback) -> bool:
     codes, counts = np.unique(values, return_counts=True)
     if len(codes) < 2 or len(values) < 5 * len(codes) or codes.tolist() == [0, 1]:
         return False
-    are_counts = codes[0] == 0 and counts[-1] < counts.max() / 4
+    are_counts = codes[0] == 0 and counts[-1] < counts.max() / 2
     are_rounded = codes[0] not in (0, 1) and (np.diff(codes) == 1).mean() > 0.5
     are_few = len(codes) <= _MOST_CLASSES and not (are_counts or are_rounded)
     are_classes = are_few or (len(codes) <= 5 * _MOST_CLASSES and bool(_NAMES_A_CLASS.search(name)))

@@ -35,11 +35,16 @@ def flagged_rows(columns: Sequence[Column], feedback: Feedback) -> dict[str, Arr
         result = _qualified(columns, place, rows, is_sign="<" in codes)
         if result is None:
             continue
-        finding = f"The column '{column.name}' marks {rows.sum():,} values of '{result.name}' as non-detects"
+        finding = f"The column '{column.name}' marks {rows.sum():,} values"
         if _holds_numbers(column):
-            feedback.warn(f"{finding}. They keep their numbers; to use the marks, set CENSORED_FIELD.")
+            feedback.warn(
+                f"{finding} as non-detects. They keep their numbers; to use the marks, set CENSORED_FIELD."
+            )
         else:
-            feedback.warn(f"{finding} ('{min(codes)}'), so their numbers were taken for detection limits.")
+            feedback.warn(
+                f"{finding} of '{result.name}' as non-detects ('{min(codes)}'), so their numbers were taken "
+                "for detection limits."
+            )
             flagged[result.name] = rows | flagged.get(result.name, False)
     return flagged
 

@@ -103,7 +103,7 @@ def test_other_letters_are_no_qualifiers(read, header, cells):
 def test_a_column_of_ones_is_left_to_censored_field(read):
     table, warnings = read(table_of("As;censored", "7;1", "9;0"))
     assert list(table["As"]) == [7, 9]
-    assert "'censored' marks 1 values of 'As'" in warnings and "CENSORED_FIELD" in warnings
+    assert "'censored' marks 1 values as non-detects" in warnings and "CENSORED_FIELD" in warnings
 
 
 LONG = """well,x,y,date,MDL,what,result,unit,Q
