@@ -1,6 +1,7 @@
 """Samples that would give a wrong map in silence, and covariates of classes."""
 
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,11 @@ STORED = Path(__file__).parents[2] / "stored" / "surveys"
 XY = scatter(40)
 STRIPE = np.digitize(XY[:, 0], [30, 60])
 LEVELS = np.array([2.0, 9.0, 4.0])
+
+
+def copy_of(toolbox, raster):
+    """QGIS leaves its statistics beside a raster."""
+    return shutil.copy(STORED / f"{raster}.tif", str(toolbox.folder))
 
 
 def krige(toolbox, name, field, **parameters):
@@ -57,7 +63,7 @@ def test_refusals_name_the_cause(toolbox, name, field, message):
 
 @pytest.mark.parametrize("raster", ["void_at_sample", "void_elsewhere"])
 def test_a_void_in_a_covariate_is_named_and_no_data_cures_it(toolbox, raster):
-    covariates = [str(STORED / f"{raster}.tif")]
+    covariates = [copy_of(toolbox, raster)]
     krige(toolbox, "temperature", "t", COVARIATES=covariates, PIXEL_SIZE=None)
     assert f"'{raster}' holds -32768" in toolbox.warnings
     assert "nugget" not in toolbox.warnings
@@ -69,7 +75,7 @@ def test_a_void_in_a_covariate_is_named_and_no_data_cures_it(toolbox, raster):
 
 
 def test_a_raster_with_a_palette_gets_a_term_for_each_class(toolbox):
-    krige(toolbox, "carbon", "soc", COVARIATES=[str(STORED / "landcover.tif")])
+    krige(toolbox, "carbon", "soc", COVARIATES=[copy_of(toolbox, "landcover")])
     assert re.findall(r"landcover\[(\d+) vs 11\] (\d)", toolbox.notes) == [
         ("21", "3"),
         ("41", "7"),
