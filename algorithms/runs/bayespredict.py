@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.base.arrays import Array, subsample
 from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
 from ...core.data.classes import Classes, group_terms
 from ...core.maps.covariate_raster import CovariateRaster
 from ...core.maps.covariates import Covariates
@@ -66,7 +67,7 @@ def _covariates(job: Job, observations: Observations, xy: Array) -> tuple[Covari
     sources = match_covariates(needed, [each.name for each in offered.rasters], fields, job.feedback)
     from_fields = [index for index in range(len(groups)) if index not in sources]
     rasters = [
-        _as_fitted(offered.rasters[position], observations, groups[index][1])
+        _as_fitted(offered.rasters[position], observations, groups[index][1], job.feedback)
         for index, position in sources.items()
     ]
     covariates = replace(
@@ -85,10 +86,12 @@ def _covariates(job: Job, observations: Observations, xy: Array) -> tuple[Covari
     return covariates, observations
 
 
-def _as_fitted(raster: CovariateRaster, observations: Observations, columns: list[int]) -> CovariateRaster:
+def _as_fitted(
+    raster: CovariateRaster, observations: Observations, columns: list[int], feedback: Feedback
+) -> CovariateRaster:
     """The fit says whether it holds classes, and which."""
     classes = Classes.from_names([observations.covariate_names[column] for column in columns])
     if classes is not None:
         return replace(raster, kind="classes", classes=classes)
     sampled = observations.covariates[observations.has_covariate(columns[0]), columns[0]]
-    return replace(raster, kind="number").with_usual(sampled)
+    return replace(raster, kind="number").with_usual(sampled, feedback)

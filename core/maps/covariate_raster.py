@@ -46,12 +46,18 @@ class CovariateRaster:
     def term_names(self) -> list[str]:
         return self.classes.names(self.name) if self.classes else [self.name]
 
-    def with_usual(self, sampled: Array) -> CovariateRaster:
+    def with_usual(self, sampled: Array, feedback: Feedback) -> CovariateRaster:
         """The same raster, which now warns of codes that stand far from these values."""
         middle = np.median(sampled)
         reach = _USUAL_REACH * np.median(np.abs(sampled - middle)) or np.inf
         usual = sampled[(np.abs(sampled - middle) <= reach) & ~is_coded(sampled, find_codes(sampled))]
-        return replace(self, usual=(usual.min(), usual.max())) if len(usual) else self
+        if not len(usual):
+            return self
+        raster = replace(self, usual=(usual.min(), usual.max()))
+        cells = self._cells
+        if cells.columns * cells.rows <= _WINDOW**2:  # of a larger one, only what a run reads is looked at
+            raster._warn_of_codes(cells.read(Tile(0, 0, cells.columns, cells.rows)), feedback)
+        return raster
 
     def terms(self, values: Array, feedback: Feedback) -> Array:
         """The columns (n, terms) for what `at` gave."""
@@ -106,8 +112,8 @@ class CovariateRaster:
                 text = describe_codes([code])
                 feedback.warn(
                     f"The covariate '{self.name}' holds {text}, which stands far from its other values and "
-                    "looks like a no-data code. It was used as a real value, which distorts the map. If it "
-                    f"is a code, set NO_DATA={text}.",
+                    "looks like a no-data code. It counts as a real value, and distorts any map that "
+                    f"reaches it. If it is a code, set NO_DATA={text}.",
                     Concern.CODES,
                 )
                 feedback.mute(Concern.OVERSHOOT)

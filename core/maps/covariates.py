@@ -81,7 +81,7 @@ def _covered(
 
 def _learnt(raster: CovariateRaster, sampled: Array, feedback: Feedback) -> CovariateRaster:
     if raster.kind == "number":
-        return raster.with_usual(sampled)
+        return raster.with_usual(sampled, feedback)
     codes = np.unique(sampled)
     most = min(MAX_CLASSES, max(len(sampled) // _SAMPLES_IN_A_CLASS, 2))
     if len(codes) > most or (codes != np.rint(codes)).any():
@@ -95,7 +95,7 @@ def _learnt(raster: CovariateRaster, sampled: Array, feedback: Feedback) -> Cova
                 "give a measurement in COVARIATES."
             )
         feedback.warn(f"The covariate '{raster.name}' has a palette. It {finding}, so it gets one slope.")
-        return replace(raster, kind="number").with_usual(sampled)
+        return replace(raster, kind="number").with_usual(sampled, feedback)
     classes = Classes.of(sampled)
     counts = ", ".join(f"{code} ({np.sum(sampled == code):,})" for code in classes.codes)
     feedback.info(f"Classes of '{raster.name}', with their samples: {counts}. Terms are against the first.")

@@ -7,6 +7,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.feedback import Concern, Feedback
 
+_EXPLAINING_BOUNDS = (Concern.BOUNDS, Concern.OVERSHOOT, Concern.CLASSES, Concern.DIRECTIONS, Concern.CODES)
 _FLAT_SHARE = 0.02
 _BOUND_MARGIN = 0.005  # of the largest value
 _NEAR_BOUND = 0.05
@@ -25,7 +26,7 @@ def warn_of_overshoot(name: str, low: float, high: float, observed: Array, feedb
             "covariate. Crop with CLIP=hull or a MASK, lower TREND_ORDER, or check the covariates.",
             Concern.OVERSHOOT,
         )
-    elif not feedback.has_warned(Concern.BOUNDS, Concern.CLASSES, Concern.DIRECTIONS, Concern.CODES):
+    elif not feedback.has_warned(*_EXPLAINING_BOUNDS):
         _warn_of_bounds(name, low, high, observed[np.isfinite(observed)], feedback)
 
 

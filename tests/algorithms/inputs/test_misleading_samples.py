@@ -64,7 +64,7 @@ def test_refusals_name_the_cause(toolbox, name, field, message):
 @pytest.mark.parametrize("raster", ["void_at_sample", "void_elsewhere"])
 def test_a_void_in_a_covariate_is_named_and_no_data_cures_it(toolbox, raster):
     covariates = [copy_of(toolbox, raster)]
-    krige(toolbox, "temperature", "t", COVARIATES=covariates, PIXEL_SIZE=None)
+    krige(toolbox, "temperature", "t", COVARIATES=covariates)
     assert f"'{raster}' holds -32768" in toolbox.warnings
     assert "nugget" not in toolbox.warnings
     result = krige(toolbox, "temperature", "t", COVARIATES=covariates, NO_DATA="-32768")
