@@ -20,6 +20,7 @@ from .host.thread_state import keep_thread_state
 GROUPS = {
     "interpolation": "Interpolation",
     "modelling": "Variograms and validation",
+    "decisions": "Simulation, totals and design",
     "frk": "Fixed rank kriging",
     "bayes": "Bayesian regression",
     "data": "Tables and contours",

@@ -39,6 +39,7 @@ def jobs(toolbox):
     table, points, raster, posterior = map(toolbox.path, (".csv", ".gpkg", ".tif", ".npz"))
     np.savetxt(table, np.column_stack([xy, values]), delimiter=",", header="lon,lat,z")
     samples, chains = {"INPUT": points, "FIELD": "z"}, {"CHAINS": 2, "DRAWS": 100, "BURN_IN": 100}
+    zones = toolbox.layer(["POLYGON ((10 60, 10.02 60, 10 60.02, 10 60))"], "EPSG:4326")
     path = toolbox.path
     return {
         "importtable": {"INPUT": table, "OUTPUT": points},
@@ -48,6 +49,9 @@ def jobs(toolbox):
         "crossvalidate": {**samples, "MODEL": "spherical", "OUTPUT": path(".gpkg")},
         "trendsurface": {**samples, "TREND_ORDER": 1, "OUTPUT_CRS": "EPSG:32632", "OUTPUT": path(".tif")},
         "compare": {**samples, "FOLDS": 2, "OUTPUT_TABLE": path(".csv")},
+        "simulate": {**samples, "PIXEL_SIZE": 0.005, "REALISATIONS": 3, "OUTPUT": path(".tif")},
+        "zonal": {**samples, "ZONES": zones, "OUTPUT": path(".gpkg")},
+        "design": {**samples, "PIXEL_SIZE": 0.005, "COUNT": 2, "OUTPUT": path(".gpkg")},
         "frkbasis": {"INPUT": points, "OUTPUT": path(".gpkg")},
         "frk": {**samples, "RESOLUTIONS": 1, "PIXEL_SIZE": 0.002, "OUTPUT": path(".tif")},
         "bayesfit": {"INPUT": points, "FIELDS": ["z"], **chains, "OUTPUT": posterior},

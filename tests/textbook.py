@@ -53,3 +53,14 @@ def solve(samples, model, targets, order=0):
 
 def stacked(estimate):
     return np.array([estimate.mean, estimate.variance, estimate.lagrange])
+
+
+def error_covariance(samples, model, targets, order=0):
+    """Between the errors of kriging at the targets (m, m)."""
+    trend = Trend.of(samples, order)
+    design = trend.design(samples.coords, samples.covariates)
+    among = semivariances(model, samples.coords, samples.coords) - np.diag(samples.errors)
+    matrix = np.block([[among, design], [design.T, np.zeros((trend.size, trend.size))]])
+    drift = trend.design(targets.coords, targets.covariates).T
+    sides = np.vstack([semivariances(model, samples.coords, targets.coords), drift])
+    return sides.T @ np.linalg.solve(matrix, sides) - semivariances(model, targets.coords, targets.coords)

@@ -1,10 +1,11 @@
 """Declares the algorithms. QGIS reads this as it starts, so it imports nothing heavy."""
 
-from . import bayes, frk, kriging, tables, validation
+from . import bayes, decisions, frk, kriging, tables, validation
 
 SPECS = (
     *kriging.SPECS,
     *validation.SPECS,
+    *decisions.SPECS,
     *frk.SPECS,
     *bayes.SPECS,
     *tables.SPECS,

@@ -73,7 +73,7 @@ def _extent(job: Job, crs: str) -> Box:
     if not (0 < given.width() < 1e300 and 0 < given.height() < 1e300):
         raise KrigingError(f"EXTENT is '{job.text('EXTENT')}', which has no area. Give xmin,xmax,ymin,ymax.")
     own = crs_text(job.algorithm.parameterAsExtentCrs(job.parameters, "EXTENT", job.context))
-    moved = _reproject(QgsGeometry.fromRect(given), _transform(job, own, crs))
+    moved = reproject_geometry(QgsGeometry.fromRect(given), project_transform(job, own, crs))
     if moved is None:
         raise KrigingError(
             f"EXTENT ({_box(given)}) has no place in the raster's CRS. Check the extent's CRS."
@@ -84,8 +84,10 @@ def _extent(job: Job, crs: str) -> Box:
 def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
     source = open_source(job, "MASK")
     own, shapes = crs_text(source.sourceCrs()), []
-    transform = _transform(job, own, crs)
-    window = None if extent is None or transform is None else _window(extent, _transform(job, crs, own))
+    transform = project_transform(job, own, crs)
+    window = (
+        None if extent is None or transform is None else _window(extent, project_transform(job, crs, own))
+    )
     for feature in features(source, QgsFeatureRequest().setNoAttributes()):
         job.feedback.check()
         geometry = feature.geometry()
@@ -93,14 +95,14 @@ def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
             geometry = geometry.makeValid().intersection(window)
         if geometry.isEmpty():
             continue
-        moved = _reproject(geometry, transform)
+        moved = reproject_geometry(geometry, transform)
         if moved is None:
             raise KrigingError(
                 f"A polygon of MASK ({_box(geometry.boundingBox())}) has no place in the raster's "
                 "CRS. Check the "
                 "mask's CRS; or, if it covers much of the world, set EXTENT or select the polygons you need."
             )
-        shapes.append(_plain_wkb(moved))
+        shapes.append(plain_wkb(moved))
     if window is not None and not shapes:
         raise KrigingError(
             f"MASK ({_box(source.sourceExtent())}, in {source.sourceCrs().description()}) has no "
@@ -110,9 +112,9 @@ def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
     return shapes
 
 
-def _plain_wkb(geometry: QgsGeometry) -> bytes:
+def plain_wkb(geometry: QgsGeometry) -> bytes:
     """As shapely can read it: with straight sides and closed rings, and without Z and M."""
-    with gdal_errors("The mask cannot be used", "Run 'Fix geometries' on it."):
+    with gdal_errors("A polygon cannot be used", "Run 'Fix geometries' on its layer."):
         straight = ogr.CreateGeometryFromWkb(bytes(geometry.asWkb())).GetLinearGeometry()
         plain = ogr.ForceToMultiPolygon(straight)
         plain.CloseRings()
@@ -122,7 +124,7 @@ def _plain_wkb(geometry: QgsGeometry) -> bytes:
 
 def _window(extent: Box, to_mask: Any) -> QgsGeometry | None:
     """The extent with a wide margin, in the mask's CRS; None where that is no plain rectangle there."""
-    around = _reproject(
+    around = reproject_geometry(
         QgsGeometry.fromRect(QgsRectangle(*extent.grown(max(extent.width, extent.height)))), to_mask
     )
     if around is None or to_mask.sourceCrs().isGeographic():
@@ -133,14 +135,15 @@ def _window(extent: Box, to_mask: Any) -> QgsGeometry | None:
     return QgsGeometry.fromRect(around.boundingBox())
 
 
-def _transform(job: Job, source: str, target: str) -> QgsCoordinateTransform | None:
+def project_transform(job: Job, source: str, target: str) -> QgsCoordinateTransform | None:
+    """With the project's datum shift; None where no transform is needed."""
     if not source or not target or source == target:
         return None
     systems = QgsCoordinateReferenceSystem(source), QgsCoordinateReferenceSystem(target)
     return QgsCoordinateTransform(*systems, job.context.transformContext())
 
 
-def _reproject(geometry: QgsGeometry, transform: QgsCoordinateTransform | None) -> QgsGeometry | None:
+def reproject_geometry(geometry: QgsGeometry, transform: QgsCoordinateTransform | None) -> QgsGeometry | None:
     """None where the polygons have no place in the new CRS."""
     if transform is None:
         return geometry
@@ -154,5 +157,5 @@ def _reproject(geometry: QgsGeometry, transform: QgsCoordinateTransform | None) 
     if not math.isfinite(moved.length()):
         return None
     if transform.destinationCrs().isGeographic() and not transform.sourceCrs().isGeographic():
-        moved.fromWkb(join_across_antimeridian(_plain_wkb(moved)))
+        moved.fromWkb(join_across_antimeridian(plain_wkb(moved)))
     return moved

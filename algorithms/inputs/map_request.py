@@ -33,6 +33,7 @@ RASTERS = {
     "OUTPUT_PROBABILITY": "probability",
     "OUTPUT_QUANTILES": "quantiles",
 }
+_PREVIEW_CELLS = 120  # across a report's maps, where no raster is wanted
 _USED_BY = {
     "THRESHOLD": ("OUTPUT_PROBABILITY", "OUTPUT_POINTS"),
     "CONTOUR_INTERVAL": ("OUTPUT_CONTOURS", "OUTPUT_BANDS"),
@@ -92,6 +93,7 @@ def read_map_request(
     if needs_grid or (job.has("OUTPUT_REPORT") and not covariates.fields and diagonal(xy) > 0):
         feedback = job.feedback if needs_grid else job.feedback.quiet()
         plan = plan_map(read_map_options(job, frame.crs), frame, xy, covariates, feedback)
+        plan = plan if needs_grid else plan.coarse(_PREVIEW_CELLS)
     if job.has("TARGETS"):
         points = read_points(job, "TARGETS", covariates.fields, job.feedback.quiet(), frame.crs)
         values = covariates.at(points.xy, frame.crs, points.matrix(covariates.fields), job.feedback)
@@ -144,6 +146,8 @@ def _read_percents(job: Job) -> tuple[float, ...]:
 def _check_targets(job: Job, points: Points, targets: Targets, frame: Frame, xy: Array) -> None:
     if not job.has("OUTPUT_POINTS") and not job.has("OUTPUT_DRAWS"):
         job.feedback.warn("TARGETS is set, but OUTPUT_POINTS is not, so nothing is predicted at them.")
+    if job.flag("BLOCK") and job.has("OUTPUT_POINTS"):
+        job.feedback.warn("BLOCK applies to the rasters' cells; TARGETS get point predictions.")
     placed = targets.coords[np.isfinite(targets.coords).all(axis=1)]
     samples = frame.to_metric(xy)
     gaps = np.maximum(placed - samples.max(axis=0), samples.min(axis=0) - placed).max(axis=1)

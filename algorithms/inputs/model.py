@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.base.choices import FROM_FILE
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
 from ...core.covariance.model import describe
+from ...core.data.declustering import declustered
 from ...core.data.survey import Survey
 from ...core.methods.kriging.modelled_survey import ModelledSurvey
 from ...core.solvers.search.planning import require_feasible
@@ -36,6 +37,10 @@ class Study:
     @property
     def survey(self) -> Survey:
         return self.layer.survey
+
+    def declustered(self, feedback: Feedback) -> Study:
+        """With declustered normal scores, for results that rest on the histogram."""
+        return replace(self, layer=replace(self.layer, survey=declustered(self.survey, feedback)))
 
 
 def read_study(job: Job, feedback: Feedback) -> Study:

@@ -26,8 +26,6 @@ from .contours import Relief, write_contours
 from .sheets import Sheet, band_names, layer_unit, read_sheets
 from .targets import write_targets
 
-_PREVIEW_CELLS = 120  # across a report's maps, where no raster is wanted
-
 
 def write_map(
     job: Job,
@@ -49,7 +47,7 @@ def write_map(
         write_targets(job, request, predictor, responses, feedback.part(0, share))
     if request.plan is None:
         return []
-    plan = request.plan if request.needs_grid else request.plan.coarse(_PREVIEW_CELLS)
+    plan = request.plan
     feedback = feedback.part(share, 1) if request.needs_grid else feedback.quiet()
     doubles = needs_doubles(request.observed)
     files = {

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.base.arrays import Array
+from ...core.estimates.ensemble import REALISATIONS
 from ...core.maps.ground_area import describe_area
 from ...core.maps.legend import MAGMA_REVERSED, VIRIDIS, Legend, number_label, with_unit
 from ...core.maps.plan import MapPlan
@@ -26,9 +27,10 @@ _TITLES = {
     "std_error": "standard error",
     "effect": "spatial effect",
 }
-_ON_ONE_SCALE = ("pred", "lower", "upper", "quantiles")
+_ON_ONE_SCALE = ("pred", "lower", "upper", "quantiles", REALISATIONS)
 _UNCERTAINTIES = ("variance", "stddev", "std_error")
 _MOST_SHOWN = 24  # of one raster's bands
+SHOWN_REALISATIONS = 4
 _NEARLY_SURE = 0.95
 
 
@@ -50,6 +52,12 @@ class Sheet:
 
 def band_names(job: Job, responses: Sequence[str], percents: Sequence[float], layer: str) -> list[str]:
     """Of the raster that holds this layer of the estimate."""
+    if layer == REALISATIONS:
+        return [
+            f"{responses[0]} realisation {index + 1}" for index in range(job.integer("REALISATIONS") or 0)
+        ]
+    if layer == "pred" and job.has("REALISATIONS"):
+        return [f"{responses[0]} mean of the realisations"]
     if layer == "quantiles":
         return [f"{name} {percent:g}% quantile" for name in responses for percent in percents]
     if layer == "probability":
@@ -74,7 +82,8 @@ def read_sheets(
     """`rasters` has, for each layer of the estimate, the file with its bands' names and statistics."""
     sheets = []
     for layer, (path, names, statistics) in rasters.items():
-        for index in np.unique(np.linspace(0, len(names) - 1, _MOST_SHOWN).round().astype(int)).tolist():
+        last = min(len(names), SHOWN_REALISATIONS) - 1 if layer == REALISATIONS else len(names) - 1
+        for index in np.unique(np.linspace(0, last, _MOST_SHOWN).round().astype(int)).tolist():
             job.feedback.check()
             cells = read_small(path, index + 1)
             response = responses[index * len(responses) // len(names)]

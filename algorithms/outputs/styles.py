@@ -10,6 +10,7 @@ from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
     QgsExpression,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -35,6 +36,7 @@ from ..host.compat import discrete_shading
 from ..host.views import Style
 
 _SHORTEST_LABELLED_LINE = 15  # millimetres
+_BEYOND_ALL = 1e300
 
 
 def colour_ramp(colours: Sequence[str]) -> QgsGradientColorRamp:
@@ -82,7 +84,7 @@ def labelled_contours(response: str = "", label: str = "level") -> Style:
     return style
 
 
-def _labels_on_lines(label: str) -> QgsVectorLayerSimpleLabeling:
+def _haloed_labels(label: str) -> QgsPalLayerSettings:
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.6)
@@ -93,6 +95,11 @@ def _labels_on_lines(label: str) -> QgsVectorLayerSimpleLabeling:
     settings.setFormat(text)
     settings.fieldName = label
     settings.isExpression = not label.isidentifier()
+    return settings
+
+
+def _labels_on_lines(label: str) -> QgsVectorLayerSimpleLabeling:
+    settings = _haloed_labels(label)
     settings.placement = QgsPalLayerSettings.Placement.Line
     settings.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
     settings.thinningSettings().setMinimumFeatureSize(_SHORTEST_LABELLED_LINE)
@@ -124,6 +131,41 @@ def filled_bands(edges: Sequence[float], unit: str = "", response: str = "") -> 
         return QgsFillSymbol.createSimple({"color": colour, "outline_color": colour, "outline_width": "0"})
 
     return _classes(middle, edges, VIRIDIS, unit, symbol)
+
+
+def choropleth(field: str, legend: Legend) -> Style:
+    """Polygons in the legend's classes of a field."""
+    edges = (-_BEYOND_ALL, *legend.breaks, _BEYOND_ALL)
+
+    def style(layer: Any) -> None:
+        ranges = [
+            QgsRendererRange(low, high, _outlined_fill(colour), label)
+            for low, high, colour, label in zip(edges, edges[1:], legend.colours, legend.labels)
+        ]
+        renderer = QgsGraduatedSymbolRenderer(field, ranges)
+        # Where polygons overlap, a large one must not hide a small one.
+        renderer.setOrderBy(
+            QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("area($geometry)", False)])
+        )
+        renderer.setOrderByEnabled(True)
+        layer.setRenderer(renderer)
+
+    return style
+
+
+def _outlined_fill(colour: str) -> Any:
+    return QgsFillSymbol.createSimple({"color": colour, "outline_color": "#444", "outline_width": "0.15"})
+
+
+def numbered_points(field: str) -> Style:
+    """Dots that are labelled with a field."""
+
+    def style(layer: Any) -> None:
+        layer.setRenderer(QgsSingleSymbolRenderer(_dot("#00b4d8")))
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(_haloed_labels(field)))
+        layer.setLabelsEnabled(True)
+
+    return style
 
 
 def residual_points(field: str, largest: float, unit: str = "") -> Style:

@@ -40,12 +40,13 @@ def write_targets(
     for index, response in enumerate(responses):
         prefix = f"{response}_" if len(responses) > 1 else ""
         for layer, bands in stacks.items():
-            fields = [_quantile_field(each) for each in request.percents] if layer == "quantiles" else [layer]
+            fields = [quantile_field(each) for each in request.percents] if layer == "quantiles" else [layer]
             own = bands.reshape(len(responses), len(fields), -1)[index]
             columns.update({prefix + field: values for field, values in zip(fields, own)})
     write_points(job, "OUTPUT_POINTS", request.points, columns)
     job.present("OUTPUT_POINTS", f"{', '.join(responses)} at targets")
 
 
-def _quantile_field(percent: float) -> str:
+def quantile_field(percent: float) -> str:
+    """Such as q2_5."""
     return "q" + np.format_float_positional(percent, trim="-").replace(".", "_")

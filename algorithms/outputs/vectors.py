@@ -47,20 +47,49 @@ def _is_gap(value: Any) -> bool:
     return isinstance(value, float) and not math.isfinite(value)
 
 
-def write_points(job: Job, name: str, points: Points, columns: Mapping[str, Array]) -> list[str]:
-    """The source's features with a new field for each column. Returns the names that the fields got."""
+def write_points(
+    job: Job, name: str, points: Points, columns: Mapping[str, Array], key: str = ""
+) -> list[str]:
+    """The source's features with a new field for each column. Returns the names that the fields got.
+
+    The column `key` holds whole numbers, and the points that have none are left out.
+    """
     source = points.source
-    has_keys = len(np.unique(points.feature_ids)) == len(points.xy) and not np.any(points.feature_ids < 0)
-    fields = _source_fields(job, name, source, has_keys)
-    for field in unique_names(columns, fields.names()):
-        fields.append(make_field(field, float))
+    fields = _source_fields(job, name, source, points.feature_ids)
+    for column, field in zip(columns, unique_names(columns, fields.names())):
+        fields.append(make_field(field, int if column == key else float))
     rows = _with_results(points, np.column_stack(list(columns.values())).astype(float))
+    if key:
+        rows = (row for row in rows if row[1][list(columns).index(key) - len(columns)] is not None)
     kind = QgsWkbTypes.singleType(source.wkbType())
     return write_rows(job, name, fields, kind, source.sourceCrs(), rows)[-len(columns) :]
 
 
-def _source_fields(job: Job, name: str, source: Any, has_keys: bool) -> QgsFields:
+def write_features(
+    job: Job, name: str, source: Any, read: Sequence[Any], columns: Mapping[str, Array]
+) -> list[str]:
+    """The same for features of any kind, which were `read` from the `source`."""
+    fields = _source_fields(job, name, source, np.array([feature.id() for feature in read]))
+    for field in unique_names(columns, fields.names()):
+        fields.append(make_field(field, float))
+    values = np.column_stack(list(columns.values()))
+    rows = ((feature.geometry(), _attributes(feature, results)) for feature, results in zip(read, values))
+    return write_rows(job, name, fields, source.wkbType(), source.sourceCrs(), rows)[-len(columns) :]
+
+
+def _attributes(feature: Any, results: Array) -> list[Any]:
+    attributes = feature.attributes()
+    if feature.id() < 0:  # unsaved, so its key holds a word such as "Autogenerate"
+        attributes = [
+            None if field.isNumeric() and isinstance(value, str) else value
+            for value, field in zip(attributes, feature.fields())
+        ]
+    return attributes + [value if math.isfinite(value) else None for value in results.tolist()]
+
+
+def _source_fields(job: Job, name: str, source: Any, ids: Array) -> QgsFields:
     """Renames those that the format would take for its own columns, unless they are a sound key."""
+    has_keys = len(np.unique(ids)) == len(ids) and not np.any(ids < 0)
     key, geometry = _OWN_COLUMNS.get(job.suffix(name), ("", ""))
     fields = QgsFields()
     for field in map(QgsField, source.fields()):
@@ -79,16 +108,9 @@ def _with_results(points: Points, values: Array) -> Iterator[Row]:
     ids, starts = np.unique(points.feature_ids[rows_by_id], return_index=True)
     next_place = dict(zip(ids.tolist(), starts.tolist()))
     is_mixed = QgsWkbTypes.flatType(points.source.wkbType()) == wkb_type("Unknown")
-    is_number = [field.isNumeric() for field in points.source.fields()]
     for feature in features(points.source):
-        attributes = feature.attributes()
-        if feature.id() < 0:  # unsaved, so its key holds a word such as "Autogenerate"
-            attributes = [
-                None if numeric and isinstance(value, str) else value
-                for value, numeric in zip(attributes, is_number)
-            ]
         geometry = feature.geometry()
         for part in point_parts(geometry) or [geometry if is_mixed else None]:
-            results = values[rows_by_id[next_place[feature.id()]]].tolist()
+            results = values[rows_by_id[next_place[feature.id()]]]
             next_place[feature.id()] += 1
-            yield part, attributes + [value if math.isfinite(value) else None for value in results]
+            yield part, _attributes(feature, results)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.base.errors import KrigingError
-from ...core.estimates.back_transform import InDataUnit
+from ...core.methods.kriging.blocks import BlocksInDataUnit
 from ...core.validation.quick import quick_validation
 from ..host.job import Job
 from ..inputs.map_request import read_map_request
@@ -16,15 +15,13 @@ def run(job: Job) -> None:
     feedback = job.feedback
     study = read_study(job, feedback.part(0, 0.05))
     survey, options = study.survey, kriging_options(job, study.survey)
-    if job.flag("BLOCK"):
-        _check_block(job, survey.transform.name)
     request = read_map_request(job, survey.frame, survey.xy, survey.observed, study.layer.covariates)
     modelled = find_model(job, study, feedback.part(0.05, 0.25))
     kriging = modelled.kriging(survey.samples, feedback.part(0.25, 0.3), **options)
     validation = quick_validation(kriging, modelled.survey, feedback.part(0.3, 0.33))
     if validation is not None:
         validation.log(feedback)
-    predictor = InDataUnit(kriging, survey.transform)
+    predictor = BlocksInDataUnit(kriging, survey.transform)
     thumbnails = write_map(
         job, request, predictor, [survey.name], modelled.description, feedback.part(0.33, 0.95)
     )
@@ -35,13 +32,3 @@ def run(job: Job) -> None:
         model_page("Kriging", modelled, feedback, thumbnails, validation).write(
             job.output_file("OUTPUT_REPORT")
         )
-
-
-def _check_block(job: Job, transform: str) -> None:
-    if transform != "none":
-        raise KrigingError(
-            f"BLOCK cannot be combined with TRANSFORM={transform}: a cell's average does not transform back. "
-            "Unset one of them, or krige finer cells and average those."
-        )
-    if job.has("OUTPUT_POINTS"):
-        job.feedback.warn("BLOCK applies to the rasters' cells; TARGETS get point predictions.")

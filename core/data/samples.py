@@ -42,6 +42,16 @@ class Samples:
             errors=self.errors[rows],
         )
 
+    def joined(self, more: Samples) -> Samples:
+        """These samples, and then `more`."""
+        return replace(
+            self,
+            coords=np.vstack([self.coords, more.coords]),
+            values=np.append(self.values, more.values),
+            covariates=np.vstack([self.covariates, more.covariates]),
+            errors=np.append(self.errors, more.errors),
+        )
+
     def require(self, needed: int, purpose: str, cure: str = "Add samples.") -> None:
         if len(self) < needed:
             raise KrigingError(

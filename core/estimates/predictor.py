@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -25,8 +25,24 @@ class Targets:
     def plain(cls, coords: Array) -> Targets:
         return cls(coords, np.empty((len(coords), 0)))
 
+    @classmethod
+    def joined(cls, parts: Sequence[Targets]) -> Targets:
+        """Targets of one kind, one part after another."""
+        edges = [part.edges for part in parts if part.edges is not None]
+        return cls(
+            np.vstack([part.coords for part in parts]),
+            np.vstack([part.covariates for part in parts]),
+            np.vstack(edges) if edges else None,
+            parts[0].continuous,
+        )
+
     def __len__(self) -> int:
         return len(self.coords)
+
+    @property
+    def is_known(self) -> Array:
+        """Which targets have a position and every covariate."""
+        return np.isfinite(self.coords).all(axis=1) & np.isfinite(self.covariates).all(axis=1)
 
     @property
     def meet_the_nugget(self) -> bool:

@@ -99,6 +99,7 @@ class Grid:
     rows: int
     crs: str = ""
     oblong_height: float | None = None  # of cells that are not square
+    largest_tile: int = 256  # cells along its side
 
     @classmethod
     def covering(cls, box: Box, pixel: float | None, crs: str = "", cells_across: int = 500) -> Grid:
@@ -136,7 +137,7 @@ class Grid:
     @property
     def tile_side(self) -> int:
         """Small maps get small tiles, to keep every thread busy."""
-        return 128 if self.cell_count <= 500_000 else 256
+        return min(128 if self.cell_count <= 500_000 else 256, self.largest_tile)
 
     @property
     def box(self) -> Box:

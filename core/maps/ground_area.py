@@ -21,16 +21,21 @@ def describe_area(shares: Array, plan: MapPlan) -> str:
         return f"{_three_digits(by_row.sum())} square map units"
     y = (box.top - (np.arange(rows) + 0.5) * box.height / rows) * about.unit_size
     by_row *= about.unit_size**2
-    major, minor = about.semi_axes
     if about.geographic:
-        latitude = np.radians(y)
-        flattening = 1 - (1 - (minor / major) ** 2) * np.sin(latitude) ** 2
-        by_row *= (math.radians(1) * minor / flattening) ** 2 * np.cos(latitude)
+        by_row *= square_degree(y, plan.grid.crs)
     elif about.mercator:
         by_row *= _mercator_shrinkage(plan, y / about.unit_size) ** 2
     area = float(by_row.sum())
     unit, size = ("km²", 1e6) if area >= 1e7 else ("ha", 1e4) if area >= 1e3 else ("m²", 1)
     return f"{_three_digits(area / size)} {unit}"
+
+
+def square_degree(latitudes: Array, crs: str) -> Array:
+    """Its area in square metres, at these latitudes in degrees."""
+    major, minor = facts(crs).semi_axes
+    angles = np.radians(latitudes)
+    flattening = 1 - (1 - (minor / major) ** 2) * np.sin(angles) ** 2
+    return (math.radians(1) * minor / flattening) ** 2 * np.cos(angles)
 
 
 def _mercator_shrinkage(plan: MapPlan, y: Array) -> Array:

@@ -50,6 +50,12 @@ class MapPlan:
             self, grid=Grid.covering(self.grid.box, None, self.grid.crs, cells_across), block=False
         )
 
+    def beside(self, xy: Array) -> Array:
+        """Points of the grid's CRS, with longitudes moved by whole turns to lie near the grid."""
+        if not facts(self.grid.crs).geographic:
+            return xy
+        return xy + [360, 0] * np.round((_middle(self.grid.box) - xy[:, :1]) / 360)
+
 
 def plan_map(
     options: MapOptions, frame: Frame, xy: Array, covariates: Covariates, feedback: Feedback

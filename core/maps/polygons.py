@@ -107,6 +107,14 @@ def repaired(polygon: Polygons) -> Polygons:
     return only_polygons(unary_union(inside))
 
 
+def valid_area(geometry: Any) -> Polygons:
+    """The area that any of its polygons covers, repaired where need be."""
+    if geometry.is_valid and geometry.geom_type in ("Polygon", "MultiPolygon"):
+        return geometry
+    parts = [part if part.is_valid else repaired(part) for part in polygon_parts(geometry)]
+    return only_polygons(unary_union(parts))
+
+
 def _crossings(rings: list[Array], x: float, y: float) -> int:
     """How many sides a ray from the point to the east meets."""
     count = 0

@@ -18,7 +18,7 @@ from ..estimates.predictor import Predictor
 from .area import Area
 from .cluster import run_tasks
 from .geotiff import NODATA, GeoTiff
-from .grid import Tile
+from .grid import Grid, Tile
 from .plan import MapPlan
 from .points import warn_of_tallies
 from .statistics import Statistics
@@ -45,7 +45,7 @@ def write_rasters(
     """Writes a file for each of the layers, and returns the statistics of each file's bands."""
     grid = plan.grid
     area = None if plan.polygons is None else Area(plan.polygons, grid)
-    tiles = [tile for tile in grid.tiles() if area is None or area.reaches(tile)]
+    tiles = reached_tiles(grid, area)
     largest = np.inf if all(file.doubles for file in files) else -NODATA
     work = TileWork(PointWork(predictor, layers, largest), grid, plan.frame, plan.fringe, plan.block)
     tallies: Counter[str] = Counter()
@@ -55,7 +55,7 @@ def write_rasters(
         for file in files:
             writers.append(GeoTiff(file.path, grid, file.band_names, file.metadata, file.doubles, file.unit))
             stack.callback(_abandon, writers[-1])
-        outcomes = run_tasks(work, _tasks(tiles, area, plan, feedback), feedback, scheduler)
+        outcomes = run_tasks(work, tile_tasks(tiles, area, plan, feedback), feedback, scheduler)
         for tile, (stacks, counts) in stack.enter_context(closing(outcomes)):
             tallies.update(counts)
             for writer, bands in zip(writers, stacks.values()):
@@ -64,7 +64,7 @@ def write_rasters(
         for writer in writers:
             writer.finish()
     if not writers[0].statistics[0].count:
-        raise _empty_map(plan, tallies)
+        raise empty_map(plan, tallies)
     warn_of_tallies(tallies, feedback)
     return [writer.statistics for writer in writers]
 
@@ -74,7 +74,12 @@ def _abandon(writer: GeoTiff) -> None:
         writer.close()
 
 
-def _tasks(tiles: Sequence[Tile], area: Area | None, plan: MapPlan, feedback: Feedback) -> Iterator[Task]:
+def reached_tiles(grid: Grid, area: Area | None) -> list[Tile]:
+    """Those that may have a cell inside the area."""
+    return [tile for tile in grid.tiles() if area is None or area.reaches(tile)]
+
+
+def tile_tasks(tiles: Sequence[Tile], area: Area | None, plan: MapPlan, feedback: Feedback) -> Iterator[Task]:
     """GDAL's part of the work, which stays on the leading thread."""
     for tile in tiles:
         cells = np.ones(tile.width * tile.height, bool) if area is None else area.cells(tile)
@@ -84,7 +89,8 @@ def _tasks(tiles: Sequence[Tile], area: Area | None, plan: MapPlan, feedback: Fe
         yield Task(tile, cells, covariates)
 
 
-def _empty_map(plan: MapPlan, tallies: Counter[str]) -> KrigingError:
+def empty_map(plan: MapPlan, tallies: Counter[str]) -> KrigingError:
+    """Says why no cell got a value."""
     if +tallies:
         warning, count = tallies.most_common(1)[0]
         return KrigingError(f"No cell of the map got a value: {count:,} {warning}")

@@ -85,22 +85,31 @@ class TileWork:
     block: bool = False  # cell averages in place of centres
 
     def __call__(self, task: Task) -> tuple[Tile, Outcome]:
-        xy = self.grid.centres(task.tile)
-        xy = xy if task.cells.all() else xy[task.cells]
-        coords = self._to_metric(xy)
-        wanted = np.ones(len(xy), bool)
-        if self.fringe is not None and (placed := np.isfinite(coords).all(axis=1)).any():
-            wanted[placed] = ~self.fringe.holds(coords[placed])
-        edges = None
-        if self.block:
-            halves = np.diag([self.grid.pixel, self.grid.pixel_height]) / 2
-            edges = np.stack([self._to_metric(xy + h) - self._to_metric(xy - h) for h in halves], axis=1)
-            coords = np.where(np.isfinite(edges).all(axis=(1, 2))[:, None], coords, np.nan)
-        stacks, tallies = self.points(Targets(coords, task.covariates, edges, continuous=True), wanted)
+        _, targets, wanted = locate(task, self.grid, self.frame, self.fringe, self.block)
+        stacks, tallies = self.points(targets, wanted)
         return task.tile, Outcome(_spread(stacks, task.cells), tallies)
 
-    def _to_metric(self, xy: Array) -> Array:
-        return self.frame.to_metric(xy, self.grid.crs)
+
+def locate(
+    task: Task, grid: Grid, frame: Frame, fringe: Fringe | None, block: bool
+) -> tuple[Array, Targets, Array]:
+    """The centres of a task's cells, the same as targets, and which of them lie beyond the fringe."""
+
+    def to_metric(xy: Array) -> Array:
+        return frame.to_metric(xy, grid.crs)
+
+    xy = grid.centres(task.tile)
+    xy = xy if task.cells.all() else xy[task.cells]
+    coords = to_metric(xy)
+    wanted = np.ones(len(xy), bool)
+    if fringe is not None and (placed := np.isfinite(coords).all(axis=1)).any():
+        wanted[placed] = ~fringe.holds(coords[placed])
+    edges = None
+    if block:
+        halves = np.diag([grid.pixel, grid.pixel_height]) / 2
+        edges = np.stack([to_metric(xy + half) - to_metric(xy - half) for half in halves], axis=1)
+        coords = np.where(np.isfinite(edges).all(axis=(1, 2))[:, None], coords, np.nan)
+    return xy, Targets(coords, task.covariates, edges, continuous=True), wanted
 
 
 def _spread(stacks: Stacks, where: Array) -> Stacks:

@@ -32,15 +32,21 @@ def model_page(
     add_map_section(page, thumbnails)
     if validation is not None:
         add_validation_section(page, validation, survey)
-    add_data_section(page, survey)
     if not thumbnails and (reach := modelled.fit.model.effective_range):
         page.opening(f"Samples are alike up to about {format_cell(reach)} {survey.frame.unit_label} apart.")
+    add_model_sections(page, modelled, feedback)
+    return page
+
+
+def add_model_sections(page: Page, modelled: ModelledSurvey, feedback: Feedback) -> None:
+    """The data, the variogram and any trend."""
+    survey = modelled.survey
+    add_data_section(page, survey)
     add_variogram_section(
         page, survey, modelled.trend_order, modelled.fit, modelled.empirical, feedback.quiet()
     )
     if modelled.coefficients is not None:
         _add_coefficients(page, modelled.coefficients, survey, "generalised least squares, from all samples")
-    return page
 
 
 def _add_coefficients(page: Page, coefficients: Coefficients, survey: Survey, method: str) -> None:

@@ -36,6 +36,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>A band for each realisation.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>A bin's mean distance, or its centre.</source>
       <translation type="unfinished" />
     </message>
@@ -45,6 +49,10 @@
     </message>
     <message>
       <source>A function's radius over its level's spacing. Wider is smoother and slower.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>A limit. Gives each zone's share of area above it, and the chance that its mean is.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -188,6 +196,14 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Candidates</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Cell averages</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Centres in each level</source>
       <translation type="unfinished" />
     </message>
@@ -197,6 +213,12 @@
     </message>
     <message>
       <source>Choose a point layer and a field. The plugin's menu has samples and a table import.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Chooses the new places that make the map most certain, or that best settle where a limit is crossed. It can also rank the present stations by how little they add.
+
+It gives ranked points, the standard deviation that will remain, and a report that plots the uncertainty against the number of samples.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -241,6 +263,10 @@
     </message>
     <message>
       <source>Compare interpolation methods</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Conditional simulation</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -368,6 +394,12 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Draws many maps that all honour the samples, and are as rough as the ground. Use them wherever a smooth map misleads: as input to a flow or cost model, or for the size of connected patches.
+
+It gives a raster with a band for each realisation, values at target points, and the realisations' mean, standard deviation, quantiles and exceedance probability.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Draws of each chain</source>
       <translation type="unfinished" />
     </message>
@@ -385,6 +417,12 @@
     </message>
     <message>
       <source>Encoding</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Estimates the mean and the total within each polygon, with 95% limits. With a threshold it also gives the share of the area above it. Zonal statistics of a kriged raster cannot give these limits or shares, since the map is too smooth and its errors are correlated.
+
+It gives the polygons with the estimates as fields, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -506,6 +544,10 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Goal</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>HTML files (*.html)</source>
       <translation type="unfinished" />
     </message>
@@ -522,11 +564,19 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>How many equally likely maps to draw. Quantiles in the tails need several hundred.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>How many groups are held out in turn; 0 leaves out one sample at a time.</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>How many joint draws are made at the targets.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>How many new places to choose, or stations to give up. Unset: 10 new places; thin ranks all.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -632,6 +682,10 @@ It gives the centres as points with their level, radius, and the count of sample
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Lines of the mean, with the field level.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Lines of the prediction, with the field level; in a .dxf, as their elevation.</source>
       <translation type="unfinished" />
     </message>
@@ -672,7 +726,15 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Mean</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Mean absolute error</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Mean and maximum lower that variance of the map; threshold settles where the threshold is crossed; thin ranks the present stations by how little is lost without them.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -685,6 +747,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
     </message>
     <message>
       <source>Mean squared error, left out one by one</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Means and totals over zones</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -740,11 +806,19 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Number of places</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Numbers that mean no value, in the field and in the covariates, such as -999; 9999.</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Observed less predicted. It should be near 0.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Of the cells that stand for the area. Unset: about 500 cells on the longer side.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -800,6 +874,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Pixel size (samples' unit: metres, feet or degrees)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Places with fewer samples within the radius get no value.</source>
       <translation type="unfinished" />
     </message>
@@ -809,6 +887,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
     </message>
     <message>
       <source>Points at which to predict.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Points with rank, and the stddev that remains after each: the root of the map's mean variance, or of its largest for the goal maximum. It is on the transformed scale.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -898,6 +980,10 @@ It gives the samples with their errors, a report, and scores: the smaller RMSE a
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Ranked places</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Ranking</source>
       <translation type="unfinished" />
     </message>
@@ -933,6 +1019,10 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
     </message>
     <message>
       <source>Reading the layer…</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Realisations</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1050,6 +1140,18 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Simulated points</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Simulates each cell's average in place of its centre.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Simulation, totals and design</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Sinjar: water table in wells</source>
       <translation type="unfinished" />
     </message>
@@ -1075,6 +1177,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>Standard deviation</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Standard deviation afterwards</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1114,6 +1220,14 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>That of kriging with the new network, on the transformed scale.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>That of the realisations.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The 2.5% quantile.</source>
       <translation type="unfinished" />
     </message>
@@ -1131,6 +1245,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>The area of the rasters. Unset: that of the mask, or else of the samples.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The area to be mapped, in which the new places lie. Unset: the hull of samples and candidates.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1210,11 +1328,19 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The limit for the goal threshold.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The longest distance in the bins.</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>The longest distance in the bins. Unset: a third of the samples' diagonal.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The mean of the realisations.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1242,7 +1368,15 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The points at which a sample can be taken. Unset: the centre of any cell.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The points at which values were measured. A table is not listed until 'Import table as points' has made points of it.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The polygons to average over, in any CRS. They may overlap, and need hold no sample.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1275,6 +1409,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>The samples with pred, variance and residual; pred is free of measurement error.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The share of realisations above the threshold.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1318,6 +1456,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The target points with sim_1, sim_2 and so on, their mean and stddev; with a threshold, probability.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The typical error, in the data's unit. Smaller is better.</source>
       <translation type="unfinished" />
     </message>
@@ -1347,6 +1489,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>The whole model has no sill</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The zones with mean, stddev, lower, upper, area, total, total_lower and total_upper; with a threshold also share, share_lower, share_upper and probability. Limits are 95%.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1502,11 +1648,23 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Where to sample next</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Whole model: sill {sill}, effective range {distance} {unit}</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Working…</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Zones</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Zones with estimates</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1546,6 +1704,10 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
+      <source>gaussian simulation,sequential,sgs,realisations,realizations,monte carlo,stochastic,geostatistics</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>idw,inverse distance,model selection,ranking,accuracy,cross-validation,interpolation,kriging</source>
       <translation type="unfinished" />
     </message>
@@ -1570,6 +1732,10 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
+      <source>sampling design,infill,boreholes,monitoring network,optimisation,optimization,thinning,budget</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>semivariogram,semivariance,variography,autocorrelation,nugget,sill,range,anisotropy,geostatistics</source>
       <translation type="unfinished" />
     </message>
@@ -1583,6 +1749,10 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
     </message>
     <message>
       <source>with structure {number}: {value}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>zonal statistics,block kriging,polygon,area,total,stock,tonnage,volume,exceedance,field average</source>
       <translation type="unfinished" />
     </message>
     <message>

@@ -74,8 +74,6 @@ def test_a_block_is_the_average_of_its_points_and_less_uncertain(toolbox, meuse)
     )
     np.testing.assert_allclose(cells(block["OUTPUT"]), mean, atol=1.5)
     assert (cells(block["OUTPUT_VARIANCE"]) < variance - 25000).all()
-    with pytest.raises(QgsProcessingException, match="BLOCK cannot be combined"):
-        toolbox.run("krige", **shared, BLOCK=True, TRANSFORM="log")
 
 
 def test_an_error_field_is_a_standard_deviation(toolbox, meuse):

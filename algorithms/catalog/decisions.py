@@ -1,0 +1,179 @@
+"""Simulation, totals over zones, and sampling design."""
+
+from __future__ import annotations
+
+from ...core.base import choices
+from . import groups, kriging
+from . import parameters as p
+from .parameters import Definition, Spec
+
+_SMALL = 15  # decimals
+
+
+def _modelling() -> list[Definition]:
+    order, *covariates = groups.trend()
+    p.described(order, order.help(), advanced=True)  # to keep these dialogs short
+    return [*groups.samples(), order, *covariates, *groups.model(shows_file=False), *groups.error()]
+
+
+def _threshold(help: str) -> Definition:
+    return p.number("THRESHOLD", "Threshold (unit of the values)", help, decimals=_SMALL, advanced=False)
+
+
+def _simulate() -> list[Definition]:
+    return [
+        *_modelling(),
+        p.number(
+            "REALISATIONS",
+            "Realisations",
+            "How many equally likely maps to draw. Quantiles in the tails need several hundred.",
+            default=100,
+            integer=True,
+            minimum=1,
+            advanced=False,
+        ),
+        groups.seed(),
+        *groups.search(),
+        *groups.map_options(),
+        p.flag("BLOCK", "Cell averages", "Simulates each cell's average in place of its centre."),
+        p.raster_output("OUTPUT", "Realisations", "A band for each realisation.", main=True),
+        p.raster_output("OUTPUT_MEAN", "Mean", "The mean of the realisations.", main=True),
+        p.raster_output("OUTPUT_STDDEV", "Standard deviation", "That of the realisations.", main=True),
+        p.raster_output(
+            "OUTPUT_PROBABILITY", "Probability", "The share of realisations above the threshold."
+        ),
+        p.raster_output("OUTPUT_QUANTILES", "Quantile raster", "A named band for each of the quantiles."),
+        p.layer_output("OUTPUT_CONTOURS", "Contours", "Lines of the mean, with the field level.", "line"),
+        p.layer_output(
+            "OUTPUT_POINTS",
+            "Simulated points",
+            "The target points with sim_1, sim_2 and so on, their mean and stddev; with a threshold, "
+            "probability.",
+            "point",
+        ),
+        groups.report(main=True),
+        kriging.variogram_file("OUTPUT_VARIOGRAM"),
+        *groups.fitted_model(),
+    ]
+
+
+def _zonal() -> list[Definition]:
+    return [
+        *_modelling(),
+        p.layer(
+            "ZONES",
+            "Zones",
+            "The polygons to average over, in any CRS. They may overlap, and need hold no sample.",
+            "polygon",
+        ),
+        _threshold("A limit. Gives each zone's share of area above it, and the chance that its mean is."),
+        groups.seed(),
+        *groups.captions(),
+        p.layer_output(
+            "OUTPUT",
+            "Zones with estimates",
+            "The zones with mean, stddev, lower, upper, area, total, total_lower and total_upper; with a "
+            "threshold also share, share_lower, share_upper and probability. Limits are 95%.",
+            "polygon",
+            main=True,
+        ),
+        groups.report(main=True),
+        *groups.fitted_model(),
+    ]
+
+
+def _design() -> list[Definition]:
+    return [
+        *_modelling(),
+        p.number(
+            "COUNT",
+            "Number of places",
+            "How many new places to choose, or stations to give up. Unset: 10 new places; thin ranks all.",
+            integer=True,
+            minimum=1,
+            advanced=False,
+        ),
+        p.choice(
+            "GOAL",
+            "Goal",
+            "Mean and maximum lower that variance of the map; threshold settles where the threshold is "
+            "crossed; thin ranks the present stations by how little is lost without them.",
+            choices.GOALS,
+            advanced=False,
+        ),
+        _threshold("The limit for the goal threshold."),
+        p.layer(
+            "MASK",
+            "Mask",
+            "The area to be mapped, in which the new places lie. Unset: the hull of samples and candidates.",
+            "polygon",
+            optional=True,
+        ),
+        p.layer(
+            "CANDIDATES",
+            "Candidates",
+            "The points at which a sample can be taken. Unset: the centre of any cell.",
+            optional=True,
+        ),
+        p.number(
+            "PIXEL_SIZE",
+            "Pixel size (samples' unit: metres, feet or degrees)",
+            "Of the cells that stand for the area. Unset: about 500 cells on the longer side.",
+            minimum=0,
+        ),
+        *groups.captions(),
+        p.layer_output(
+            "OUTPUT",
+            "Ranked places",
+            "Points with rank, and the stddev that remains after each: the root of the map's mean variance, "
+            "or of its largest for the goal maximum. It is on the transformed scale.",
+            "point",
+            main=True,
+        ),
+        p.raster_output(
+            "OUTPUT_STDDEV",
+            "Standard deviation afterwards",
+            "That of kriging with the new network, on the transformed scale.",
+            main=True,
+        ),
+        groups.report(main=True),
+        *groups.fitted_model(),
+    ]
+
+
+SPECS = (
+    Spec(
+        "simulate",
+        "Conditional simulation",
+        "decisions",
+        "Draws many maps that all honour the samples, and are as rough as the ground. Use them wherever a "
+        "smooth map misleads: as input to a flow or cost model, or for the size of connected patches.\n\n"
+        "It gives a raster with a band for each realisation, values at target points, and the realisations' "
+        "mean, standard deviation, quantiles and exceedance probability.",
+        "gaussian simulation,sequential,sgs,realisations,realizations,monte carlo,stochastic,geostatistics",
+        _simulate,
+    ),
+    Spec(
+        "zonal",
+        "Means and totals over zones",
+        "decisions",
+        "Estimates the mean and the total within each polygon, with 95% limits. With a threshold it also "
+        "gives "
+        "the share of the area above it. Zonal statistics of a kriged raster cannot give these limits or "
+        "shares, since the map is too smooth and its errors are correlated.\n\n"
+        "It gives the polygons with the estimates as fields, and a report.",
+        "zonal statistics,block kriging,polygon,area,total,stock,tonnage,volume,exceedance,field average",
+        _zonal,
+    ),
+    Spec(
+        "design",
+        "Where to sample next",
+        "decisions",
+        "Chooses the new places that make the map most certain, or that best settle where a limit is "
+        "crossed. It can also rank the present stations by how little they add.\n\n"
+        "It gives ranked points, the standard deviation that will remain, and a report that plots the "
+        "uncertainty against the number of samples.",
+        "sampling design,infill,boreholes,monitoring network,optimisation,optimization,thinning,budget",
+        _design,
+    ),
+)

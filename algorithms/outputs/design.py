@@ -1,0 +1,64 @@
+"""A design's ranked points, and the map of the standard deviation that it leaves."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsPointXY
+
+from ...core.base.arrays import Array
+from ...core.base.feedback import Feedback
+from ...core.data.survey import Survey
+from ...core.estimates.layers import Layers
+from ...core.maps.geotiff import needs_doubles
+from ...core.maps.legend import MAGMA_REVERSED, Legend
+from ...core.maps.plan import MapPlan
+from ...core.maps.runner import RasterFile, write_rasters
+from ...core.maps.thumbnails import Thumbnail, read_small
+from ...core.methods.design.method import Design
+from ...core.methods.kriging.modelled_survey import ModelledSurvey
+from ..host.job import Job
+from ..inputs.points import Points
+from . import styles
+from .vectors import write_layer, write_points
+
+
+def write_ranked(job: Job, design: Design, survey: Survey, source: Points | None, xy: Array) -> None:
+    """Writes OUTPUT: the ranked features of the `source`, or else new points at those rows of `xy`."""
+    if not job.has("OUTPUT"):
+        return
+    ranks = np.arange(1, len(design.rows) + 1)
+    rank_field = "rank"
+    if source is None:
+        shapes = (QgsGeometry.fromPointXY(QgsPointXY(*point)) for point in xy[design.rows].tolist())
+        rows = zip(shapes, zip(ranks.tolist(), design.deviations.tolist()))
+        write_layer(job, "OUTPUT", {"rank": int, "stddev": float}, "Point", survey.frame.crs, rows)
+    else:
+        results = np.full((2, len(xy)), np.nan)
+        results[:, design.rows] = ranks, design.deviations
+        if design.goal == "thin":  # a station may have several rows
+            results = np.array([survey.by_row(each) for each in results])
+        columns = dict(zip(("rank", "stddev"), results))
+        rank_field, _ = write_points(job, "OUTPUT", source, columns, key="rank")
+    title = "stations by how little they add" if design.goal == "thin" else "new places"
+    job.present("OUTPUT", f"{survey.name} {title}", styles.numbered_points(rank_field))
+
+
+def write_deviation(
+    job: Job, design: Design, modelled: ModelledSurvey, plan: MapPlan | None, feedback: Feedback
+) -> Thumbnail | None:
+    """Writes OUTPUT_STDDEV, and returns it for a report."""
+    if plan is None or not (job.has("OUTPUT_STDDEV") or job.has("OUTPUT_REPORT")):
+        return None
+    survey = modelled.survey
+    title = f"{survey.label} standard deviation with {len(design.samples):,} samples"
+    unit = job.text("UNIT") if survey.transform.name == "none" else ""
+    path = job.output_file("OUTPUT_STDDEV") if job.has("OUTPUT_STDDEV") else job.staging.scratch("stddev.tif")
+    file = RasterFile(
+        path, [title], {"MODEL": modelled.description}, needs_doubles(survey.samples.values), unit
+    )
+    kriging = modelled.kriging(design.samples, feedback.quiet())
+    ((statistics,),) = write_rasters(kriging, Layers(("stddev",)), [file], plan, feedback)
+    cells = read_small(path, 1)
+    legend = Legend.for_values(cells, MAGMA_REVERSED, unit)
+    job.present("OUTPUT_STDDEV", title, styles.surface(legend, statistics.low, statistics.high))
+    return Thumbnail(title, cells, legend, plan)

@@ -1,0 +1,107 @@
+"""The search for new places: first among candidates all over the area, then among those near each choice."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import KrigingError
+from ...base.feedback import Feedback
+from ...base.threads import ordered_map, slices
+from ...data.trees import search_tree
+from ...estimates.predictor import Gaussian, Targets
+from ...solvers.error_covariance import ErrorCovariance
+from .cover import spread_out
+from .exchange import Exchange
+from .goals import Goal, LargestVariance, MeanVariance, ThresholdDoubt
+
+_CELLS = 2_500  # that stand for the area during the search
+_CANDIDATES = 1_500  # that are weighed at once
+_PER_PLACE = 3  # the least of either, for each new place
+_MOST_ROUNDS = 4
+_MOST_MOVES = 200
+_SETTLED = 1e-3  # of the greatest doubt about a threshold; a cell with less is left out of the search
+_NO_DOUBT = 1e-9
+_CELLS_AT_ONCE = 256
+
+
+@dataclass(frozen=True)
+class DesignSearch:
+    covariance: ErrorCovariance
+    cells: Targets
+    variances: Array
+    shares: Array  # of the area, for each cell
+    goal: Goal
+    noise: float  # of a new sample: its nugget and its error
+
+    @classmethod
+    def of(
+        cls,
+        covariance: ErrorCovariance,
+        cells: Targets,
+        today: Gaussian,
+        name: str,
+        threshold: float | None,
+        count: int,
+        error: float,
+        feedback: Feedback,
+    ) -> DesignSearch:
+        """For the goal of this `name`. `threshold` is on the modelled scale."""
+        rows = np.arange(len(cells))
+        excess = today.mean - (threshold or 0.0)
+        if name == "threshold":
+            rows = _doubtful(ThresholdDoubt.of(excess, today.variance))
+        chosen, shares = spread_out(cells.coords[rows], max(_CELLS, _PER_PLACE * count), feedback)
+        rows = rows[chosen]
+        goals: dict[str, Goal] = {
+            "mean": MeanVariance(),
+            "maximum": LargestVariance(),
+            "threshold": ThresholdDoubt.of(excess[rows], today.variance[rows]),
+        }
+        kernel = covariance.system.kernel
+        noise = kernel.nugget * kernel.scale + error
+        return cls(covariance, cells.take(rows), today.variance[rows], shares, goals[name], noise)
+
+    def choose(self, candidates: Targets, count: int, feedback: Feedback) -> Array:
+        """Rows of the `candidates`, the most useful first."""
+        rounds = min(_MOST_ROUNDS, _MOST_MOVES // count)
+        pool = spread_out(candidates.coords, max(_CANDIDATES, _PER_PLACE * count), feedback)[0]
+        exchange = self._among(candidates.take(pool), feedback)
+        exchange.fill(count, feedback.part(0, 0.2))
+        exchange.improve(rounds, feedback.part(0.2, 0.6))
+        chosen = pool[exchange.chosen]
+        if len(pool) < len(candidates) and rounds:
+            around = min(2 * len(candidates) // len(pool) + 1, _CANDIDATES // count)
+            pool = np.union1d(
+                chosen, search_tree(candidates.coords).query(candidates.coords[chosen], around)[1]
+            )
+            exchange = self._among(candidates.take(pool), feedback)
+            for candidate in np.searchsorted(pool, chosen):
+                feedback.check()
+                exchange.add(int(candidate))
+            exchange.improve(rounds, feedback.part(0.6, 0.95))
+            chosen = pool[exchange.chosen]
+        exchange = self._among(candidates.take(chosen), feedback)
+        exchange.fill(count, feedback.part(0.95, 1))
+        return chosen[exchange.chosen]
+
+    def _among(self, candidates: Targets, feedback: Feedback) -> Exchange:
+        candidates = replace(candidates, continuous=True)
+        solved = self.covariance.solve(candidates, feedback)
+        parts = [
+            each.take(rows) for each in (self.cells, candidates) for rows in slices(len(each), _CELLS_AT_ONCE)
+        ]
+        columns = ordered_map(lambda part: self.covariance.between(part, solved).T, parts, feedback)
+        return Exchange(np.hstack(list(columns)), self.variances, self.shares, self.noise, self.goal)
+
+
+def _doubtful(goal: ThresholdDoubt) -> Array:
+    doubts = goal.loss(goal.variances, goal.variances)
+    if not doubts.max() > _NO_DOUBT:
+        raise KrigingError(
+            "THRESHOLD lies so far from the map's values that no place is in doubt. "
+            "Check that it is in the data's unit, or use GOAL=mean."
+        )
+    return np.flatnonzero(doubts > _SETTLED * doubts.max())

@@ -1,0 +1,1 @@
+"""Conditional Gaussian simulation: the kriged map, plus draws of its error."""

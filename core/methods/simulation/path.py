@@ -1,0 +1,142 @@
+"""Sequential simulation along one path, which all realisations share.
+
+Each node is a weighted sum of near nodes that come before it, plus a shock. The path runs from coarse to
+fine, so a patch of nodes depends on few others, and can be drawn without the rest of the map.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...base.arrays import Array
+from ...base.feedback import Feedback
+from ...base.threads import checkpoint, slices
+from ...covariance.kernel import Kernel
+from ...solvers.vecchia import kernel_factor, nearest_groups
+
+_NEIGHBOURS = 24
+_NEIGHBOURS_IF_SMOOTH = 40  # the smoother a field, the less its near nodes screen the far ones
+_SMOOTH_SHAPE = 2.0  # of a Matérn model
+_NODES_AT_ONCE = 100_000  # whose weights are held in double precision
+_RUN_GROWTH = 1.05
+
+
+def coarse_to_fine(compact_order: Array) -> Array:
+    """An order of which every beginning is spread evenly over all nodes."""
+    position = np.arange(1, len(compact_order) + 1)
+    stride = position & -position  # the largest power of two that divides it
+    shuffled = np.random.default_rng(0).permutation(len(position))
+    return compact_order[shuffled[np.argsort(-stride[shuffled], kind="stable")]]
+
+
+@dataclass(frozen=True)
+class Course:
+    """The samples and then the nodes, in the path's order, with the covariance of the smooth part."""
+
+    kernel: Kernel  # without its nugget
+    places: Array
+    noise: Array
+    offset: float
+
+
+@dataclass(frozen=True)
+class Path:
+    """Its first `given` nodes get their values elsewhere. The arrays hold a row for each of the others."""
+
+    given: int
+    neighbours: Array  # (m, k)
+    weights: Array  # (m, k)
+    deviations: Array  # (m,), of what the neighbours leave open
+    generations: Array  # (m,): each node's is above that of all its neighbours
+
+    @classmethod
+    def of(cls, course: Course, given: int, feedback: Feedback) -> Path:
+        """Finds each node's neighbours and their weights."""
+        places = course.places
+        rows = np.arange(given, len(places))
+        groups = nearest_groups(places, rows, min(_neighbour_count(course.kernel), given), feedback)
+        feedback.progress(0.5)
+        weights = np.empty((len(groups), groups.shape[1] - 1), np.float32)
+        deviations = np.empty(len(groups), np.float32)
+        for part in slices(len(groups), _NODES_AT_ONCE):
+            factor, _ = kernel_factor(
+                course.kernel, places, course.noise, course.offset, groups[part], feedback
+            )
+            entries = factor.weights.data.reshape(-1, groups.shape[1])
+            weights[part] = -entries[:, :-1] * factor.deviations[:, None]
+            deviations[part] = factor.deviations
+            feedback.progress(0.5 + 0.5 * part.stop / len(groups))
+        neighbours = groups[:, :-1]
+        return cls(given, neighbours, weights, deviations, _generations(neighbours, given, feedback))
+
+    def towards(self, wanted: Array) -> Branch:
+        """The part of the path on which the `wanted` nodes depend."""
+        members = self._ancestors(wanted)
+        given = members[members < self.given]
+        rows = members[len(given) :] - self.given
+        rows = rows[np.argsort(self.generations[rows], kind="stable")]
+        position = np.empty(self.given + len(self.weights), np.int32)
+        position[np.append(given, rows + self.given)] = np.arange(len(members))
+        steps = []
+        for generation in np.split(rows, np.flatnonzero(np.diff(self.generations[rows])) + 1):
+            columns = position[self.neighbours[generation]]
+            starts = np.arange(len(generation) + 1, dtype=np.int32) * columns.shape[1]
+            entries = (self.weights[generation].ravel(), columns.ravel(), starts)
+            steps.append(sparse.csr_matrix(entries, (len(generation), len(members))))
+        return Branch(given, rows + self.given, self.deviations[rows], tuple(steps), position[wanted])
+
+    def _ancestors(self, wanted: Array) -> Array:
+        is_needed = np.zeros(self.given + len(self.weights), bool)
+        newest = wanted
+        while len(newest):
+            checkpoint()
+            is_needed[newest] = True
+            parents = self.neighbours[newest[newest >= self.given] - self.given]
+            newest = np.unique(parents[~is_needed[parents]])
+        return np.flatnonzero(is_needed)
+
+
+@dataclass(frozen=True)
+class Branch:
+    given: Array  # the nodes whose values it needs
+    drawn: Array  # the nodes whose shocks it needs
+    deviations: Array
+    steps: tuple[Any, ...]  # a sparse matrix for each generation
+    wanted: Array  # positions among the given and the drawn nodes
+
+    def draw(self, known: Array, shocks: Array) -> Array:
+        """The wanted nodes' values (nodes, realisations), from the given values and the shocks."""
+        values = np.empty((len(known) + len(shocks), shocks.shape[1]), np.float32)
+        values[: len(known)] = known
+        np.multiply(shocks, self.deviations[:, None], out=values[len(known) :])
+        start = len(known)
+        for step in self.steps:
+            values[start : start + step.shape[0]] += step @ values
+            start += step.shape[0]
+        return values[self.wanted]
+
+
+def _neighbour_count(kernel: Kernel) -> int:
+    is_smooth = any(
+        each.family == "gaussian" or (each.shape or 0) > _SMOOTH_SHAPE for each in kernel.model.structures
+    )
+    return _NEIGHBOURS_IF_SMOOTH if is_smooth else _NEIGHBOURS
+
+
+def _generations(neighbours: Array, given: int, feedback: Feedback) -> Array:
+    """A short run of nodes seldom depends on itself, so a few passes settle it."""
+    generations = np.zeros(given + len(neighbours), np.int32)
+    start = given
+    while start < len(generations):
+        feedback.check()
+        stop = min(int(start * _RUN_GROWTH) + 1, len(generations))
+        run = generations[start:stop]
+        parents = neighbours[start - given : stop - given]
+        while ((later := generations[parents].max(axis=1) + 1) != run).any():
+            run[:] = later
+        start = stop
+    return generations[given:]
