@@ -67,7 +67,7 @@ SPECS = (
         "Turns a CSV, TXT, XYZ, XLSX, XLS or ODS file into points that are ready for kriging. Use it first "
         "when your samples are in a spreadsheet.\n\n"
         "It finds the header, the delimiter, the decimal mark and the coordinate columns, and reads degrees, "
-        "minutes and seconds, WKT points, and non-detects such as <0.5. The log names every row and cell "
+        "minutes and seconds, WKT points, and non-detects. The log names every row and cell "
         "that it skips. Where a file can be read in two ways, the message names the parameter that "
         "settles it.",
         "csv,excel,xlsx,xls,ods,xyz,wkt,pivot,spreadsheet,delimited text,import,table,points,coordinates,dms",

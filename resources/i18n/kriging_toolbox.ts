@@ -1540,7 +1540,7 @@ It gives labelled lines, and filled bands that cover every cell with a value.</s
     <message>
       <source>Turns a CSV, TXT, XYZ, XLSX, XLS or ODS file into points that are ready for kriging. Use it first when your samples are in a spreadsheet.
 
-It finds the header, the delimiter, the decimal mark and the coordinate columns, and reads degrees, minutes and seconds, WKT points, and non-detects such as &lt;0.5. The log names every row and cell that it skips. Where a file can be read in two ways, the message names the parameter that settles it.</source>
+It finds the header, the delimiter, the decimal mark and the coordinate columns, and reads degrees, minutes and seconds, WKT points, and non-detects. The log names every row and cell that it skips. Where a file can be read in two ways, the message names the parameter that settles it.</source>
       <translation type="unfinished" />
     </message>
     <message>

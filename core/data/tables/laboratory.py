@@ -106,9 +106,9 @@ def _settled(readings: Readings, cells: Sequence[str], name: str, feedback: Feed
     cure = "Import the table with 'Import table' (kriging:importtable), where DECIMAL settles it."
     values = readings.settled(readings.likely_mark) if readings.likely_mark else readings.values
     if readings.marks or readings.likely_mark:
-        example = cells[readings.doubtful.argmax()].strip()
+        example = cells[int(readings.doubtful.argmax())].strip()
         feedback.warn(describe_guess(name, example, values[readings.doubtful], cure))
     elif (commas := readings.kinds == DOUBTFUL_COMMA).any():
-        doubt = describe_doubt(cells[commas.argmax()].strip(), values[commas.argmax()])
+        doubt = describe_doubt(cells[int(commas.argmax())].strip(), values[commas.argmax()])
         raise KrigingError(f"In the field '{name}', {doubt}. {cure}")
     return values
