@@ -183,7 +183,8 @@ def _scale(samples: Samples, trend: Trend) -> tuple[Scaling, Array]:
 
 def _log(fit: FrkFit, residual_variance: float, feedback: Feedback) -> None:
     feedback.info(f"Measurement error variance: {fit.error_variance:.5g} ({fit.error_source}).")
-    shared = f", of which {fit.cell_variance:.5g} is shared within cells" if fit.cell_variance else ""
+    is_shared = fit.predictor.variances.cell > LEAST_VARIANCE
+    shared = f", of which {fit.cell_variance:.5g} is shared within cells" if is_shared else ""
     feedback.info(f"Fine-scale variance: {fit.fine_variance:.5g}{shared}.")
     course = fit.course
     if course.converged:
