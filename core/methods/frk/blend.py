@@ -18,6 +18,7 @@ KEPT_SHARE = 0.5
 
 _RADIUS = 1.5  # in cells, like the basis functions' in spacings
 _FULL_WEIGHT = 2.28  # the least sum of the weights where every cell holds samples
+_LEAST_SHARE = 1e-4  # a cell with less has no effect worth a search
 _MOST_ON_PLANE = 9  # cells within the radius
 _MOST_ON_GLOBE = 32  # its cells are cut short along the cube's edges
 
@@ -34,12 +35,17 @@ class CellBlend:
 
     @classmethod
     def of(cls, cells: FineCells, keys: Array, effects: Array, shares: Array) -> CellBlend:
-        centres = search_tree(cells.centres(keys))
+        kept = shares > _LEAST_SHARE
+        centres = search_tree(cells.centres(keys[kept]))
         most = _MOST_ON_GLOBE if cells.radius else _MOST_ON_PLANE
-        return cls(centres, _RADIUS * cells.size, most, np.append(effects, 0.0), np.append(shares, 0.0))
+        return cls(
+            centres, _RADIUS * cells.size, most, np.append(effects[kept], 0.0), np.append(shares[kept], 0.0)
+        )
 
     def at(self, coords: Array) -> tuple[Array, Array]:
         """The blended effects and shares (m,)."""
+        if not self.centres.n:
+            return np.zeros(len(coords)), np.zeros(len(coords))
         distances, cells = self.centres.query(coords, self.most, distance_upper_bound=self.radius)
         weights = bisquare(np.square(distances), self.radius)
         total = np.maximum(weights.sum(axis=1), _FULL_WEIGHT)
