@@ -1,8 +1,9 @@
 """Declares the algorithms. QGIS reads this as it starts, so it imports nothing heavy."""
 
-from . import bayes, decisions, frk, kriging, tables, validation
+from . import automatic, bayes, decisions, frk, kriging, tables, validation
 
 SPECS = (
+    *automatic.SPECS,
     *kriging.SPECS,
     *validation.SPECS,
     *decisions.SPECS,

@@ -27,16 +27,20 @@ def sample_layer() -> Definition:
     )
 
 
+def value_field() -> Definition:
+    return p.field(
+        "FIELD",
+        "Field",
+        "The measured value; needed unless the points' Z is used. Rows without a number are skipped and "
+        "counted.",
+        optional=True,
+    )
+
+
 def samples(duplicates: tuple[str, ...] = choices.DUPLICATES) -> list[Definition]:
     return [
         sample_layer(),
-        p.field(
-            "FIELD",
-            "Field",
-            "The measured value; needed unless the points' Z is used. Rows without a number are skipped and "
-            "counted.",
-            optional=True,
-        ),
+        value_field(),
         p.choice(
             "TRANSFORM",
             "Transform",
@@ -102,6 +106,17 @@ def class_rasters() -> Definition:
     )
 
 
+def covariate_fields() -> Definition:
+    return p.field(
+        "COVARIATE_FIELDS",
+        "Covariate fields",
+        "Fields that explain the value. Target points need them too; rasters need covariate rasters.",
+        multiple=True,
+        optional=True,
+        advanced=True,
+    )
+
+
 def trend() -> list[Definition]:
     return [
         p.number(
@@ -116,14 +131,7 @@ def trend() -> list[Definition]:
         ),
         covariate_rasters(),
         class_rasters(),
-        p.field(
-            "COVARIATE_FIELDS",
-            "Covariate fields",
-            "Fields that explain the value. Target points need them too; rasters need covariate rasters.",
-            multiple=True,
-            optional=True,
-            advanced=True,
-        ),
+        covariate_fields(),
     ]
 
 

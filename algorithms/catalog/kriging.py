@@ -170,8 +170,8 @@ SPECS = (
         "krige",
         "Kriging",
         "interpolation",
-        "Turns measurements at points into a map with its uncertainty. Start here: a layer and a field are "
-        "enough, and the log says what was chosen and how well it predicts.\n\n"
+        "Turns measurements at points into a map by textbook kriging, with every setting in your hands. For "
+        "skewed, bounded or clustered values, the automatic map gives better limits.\n\n"
         "The default is ordinary kriging with an automatic variogram. A trend order or covariates make it "
         "universal (regression) kriging, and a known mean makes it simple kriging. A variogram number that "
         "you give is held, and the others are fitted.\n\n"

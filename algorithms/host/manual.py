@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QTextDocument
 
 _DOCS = Path(__file__).parents[2] / "docs"
 _PAGES = {
+    "autokrige": "automatic",
     "krige": "kriging",
     "trendsurface": "validation",
     "crossvalidate": "validation",

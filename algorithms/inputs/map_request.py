@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,6 +60,19 @@ class MapRequest:
     def layers(self, names: Sequence[str]) -> Layers:
         """These layers of the estimate, at the request's threshold and percents."""
         return Layers(tuple(names), np.nan if self.threshold is None else self.threshold, self.percents)
+
+    def with_covariates(self, offered: Covariates, names: Sequence[str]) -> MapRequest:
+        """With only these terms, so that a hole in another covariate is no hole in the map."""
+        rasters = tuple(each for each in offered.rasters if set(each.term_names).intersection(names))
+        kept = replace(
+            offered, rasters=rasters, fields=tuple(each for each in offered.fields if each in names)
+        )
+        plan = None if self.plan is None else replace(self.plan, covariates=kept)
+        targets = self.targets
+        if targets is not None:
+            columns = [offered.names.index(name) for name in names]
+            targets = replace(targets, covariates=targets.covariates[:, columns])
+        return replace(self, plan=plan, targets=targets)
 
 
 def read_map_request(

@@ -17,6 +17,8 @@ from ..validation.folds import Folds, make_folds
 from ..validation.scores import Validation
 from ..variogram.fitting import VariogramFit, fit_variogram
 from ..variogram.request import ModelRequest
+from .automatic.holdout import validate_automatic
+from .automatic.method import fit_automatic
 from .frk.holdout import validate_fit
 from .frk.method import default_frk
 from .kriging.method import make_kriging
@@ -54,6 +56,7 @@ def compare_methods(survey: Survey, folds: Folds, feedback: Feedback) -> list[En
             {f"{kind}, {name}": partial(_kriging, data, order, name) for name in ("auto", *FAMILIES)}
         )
     trials["fixed rank kriging"] = partial(_fixed_rank, survey)
+    trials["automatic map"] = partial(_automatic, survey)
 
     entries = []
     for index, (name, trial) in enumerate(trials.items()):
@@ -85,9 +88,23 @@ def _kriging(survey: Survey, order: int, family: str, name: str, folds: Folds, f
 
 
 def _fixed_rank(survey: Survey, name: str, folds: Folds, feedback: Feedback) -> Entry:
-    samples = survey.samples
-    if folds.labels is None and len(samples) > _MOST_REFITS:  # it has no shortcut for leaving one out
-        folds = replace(make_folds(samples.coords, _STAND_IN_FOLDS), rows=folds.rows)
-        name += f" ({_STAND_IN_FOLDS} folds)"
-    fit = default_frk(samples, feedback)
+    name, folds = _affordable(survey, name, folds)
+    fit = default_frk(survey.samples, feedback)
     return Entry(name, survey, validate_fit(survey, fit, folds, feedback, iterations=1))
+
+
+def _automatic(survey: Survey, name: str, folds: Folds, feedback: Feedback) -> Entry:
+    if survey.is_constant:
+        raise KrigingError("All samples have one value.")
+    name, folds = _affordable(survey, name, folds)
+    # The rows that a useless covariate cost must stay out, or the folds would not match.
+    fit = fit_automatic(survey, feedback, regain_rows=False)
+    return Entry(name, survey, validate_automatic(fit, folds, feedback))
+
+
+def _affordable(survey: Survey, name: str, folds: Folds) -> tuple[str, Folds]:
+    """For a method that has no shortcut for leaving one out."""
+    if folds.labels is not None or len(survey.samples) <= _MOST_REFITS:
+        return name, folds
+    stand_in = replace(make_folds(survey.samples.coords, _STAND_IN_FOLDS), rows=folds.rows)
+    return f"{name} ({_STAND_IN_FOLDS} folds)", stand_in

@@ -1,0 +1,75 @@
+"""The automatic map."""
+
+from __future__ import annotations
+
+from . import groups
+from . import parameters as p
+from .parameters import Definition, Spec
+
+
+def _autokrige() -> list[Definition]:
+    return [
+        groups.sample_layer(),
+        groups.value_field(),
+        groups.use_z(),
+        groups.no_data(),
+        groups.covariate_rasters(advanced=False),
+        groups.class_rasters(),
+        groups.covariate_fields(),
+        p.number(
+            "MINIMUM",
+            "Lowest possible value",
+            "The map and its limits never go below it. Unset: 0 where no sample is negative.",
+        ),
+        p.number(
+            "MAXIMUM",
+            "Highest possible value",
+            "The map and its limits never go above it. Unset: 1 or 100 where the samples pile up against "
+            "that, and 0 where none is positive.",
+        ),
+        p.number(
+            "PERIOD",
+            "Period (360 for directions)",
+            "The value at which the scale starts again: 360 for directions, 180 for strikes, 24 for hours.",
+            minimum=0,
+        ),
+        p.field(
+            "CENSORED_FIELD",
+            "Non-detect field",
+            "True or 1 where the truth lies below the value. Text such as <0.5 needs no such field.",
+            optional=True,
+            advanced=True,
+        ),
+        p.field(
+            "ERROR_FIELD",
+            "Measurement error field",
+            "A standard deviation for each sample, in the data's unit. The map leaves that noise out.",
+            optional=True,
+            advanced=True,
+        ),
+        *groups.map_options(),
+        groups.seed(),
+        *groups.map_outputs(),
+        p.number_result("RMSE", "Root mean squared error"),
+        p.number_result("CRPS", "Continuous ranked probability score"),
+        p.number_result("COVERAGE95", "Share within the 95% limits"),
+    ]
+
+
+SPECS = (
+    Spec(
+        "autokrige",
+        "Automatic map (start here)",
+        "interpolation",
+        "Turns measurements at points into a map with honest uncertainty. A layer and a field are enough: "
+        "it finds the transform, the direction, the trend and the useful covariates by itself, and the log "
+        "says what it chose and how well the map predicts.\n\n"
+        "It suits real surveys, with skewed values, many zeros, clusters and non-detects such as <0.5. "
+        "Values that are never negative give no negative map.\n\n"
+        "It gives rasters of the prediction, standard deviation, 95% limits, quantiles and exceedance "
+        "probability, as well as contours, values at target points and a report.",
+        "kriging,autokrige,automatic,interpolation,interpolate,points to raster,heat map,surface,grid,"
+        "uncertainty,empirical bayesian kriging,ebk,censored,detection limit,wind direction,geostatistics",
+        _autokrige,
+    ),
+)

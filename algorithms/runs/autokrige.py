@@ -1,0 +1,43 @@
+"""kriging:autokrige"""
+
+from __future__ import annotations
+
+from ...core.base.feedback import Concern
+from ...core.estimates.predictor import Constant, Predictor
+from ...core.methods.automatic.account import describe_model
+from ...core.methods.automatic.holdout import check_automatic
+from ...core.methods.automatic.method import fit_automatic
+from ...core.methods.automatic.settings import AutomaticSettings
+from ..host.job import Job
+from ..inputs.map_request import read_map_request
+from ..inputs.samples import read_samples
+from ..outputs.maps import write_map
+
+
+def run(job: Job) -> None:
+    feedback = job.feedback
+    settings = AutomaticSettings(job.number("MINIMUM"), job.number("MAXIMUM"), job.number("PERIOD"))
+    # This algorithm is the cure that these warnings would name.
+    feedback.mute(Concern.EXTREMES, Concern.BOUNDS, *[Concern.DIRECTIONS] * job.has("PERIOD"))
+    layer = read_samples(job, feedback.part(0, 0.05), censoring=True)
+    survey = layer.survey
+    request = read_map_request(job, survey.frame, survey.xy, survey.observed, layer.covariates)
+    predictor: Predictor = Constant(float(survey.observed[0]))
+    model = "one value everywhere"
+    fit = validation = None
+    if not survey.is_constant or survey.censored.any():
+        fit = fit_automatic(survey, feedback.part(0.05, 0.4), settings)
+        validation = check_automatic(fit, job.integer("SEED") or 0, feedback.part(0.4, 0.55))
+        survey = fit.survey
+        predictor = fit.predictor
+        model = describe_model(fit.predictor)
+        request = request.with_covariates(layer.covariates, survey.samples.covariate_names)
+    scores = validation and validation.scores
+    job.set_results(
+        RMSE=scores and scores.rmse, CRPS=scores and scores.crps, COVERAGE95=scores and scores.coverage95
+    )
+    thumbnails = write_map(job, request, predictor, [survey.name], model, feedback.part(0.55, 0.95))
+    if job.has("OUTPUT_REPORT"):
+        from ...core.report.automatic import automatic_page
+
+        automatic_page(survey, fit, validation, thumbnails, feedback).write(job.output_file("OUTPUT_REPORT"))

@@ -1,0 +1,30 @@
+"""The range that a quantity cannot leave."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array
+
+_WHOLES = (1.0, 100.0)  # of shares and of percents
+_NEAR_THE_WHOLE = 0.95
+_PILE = 0.1
+
+
+class Bounds(NamedTuple):
+    minimum: float = -np.inf
+    maximum: float = np.inf
+
+
+def natural_bounds(values: Array) -> Bounds:
+    """Values of one sign keep it, and values that pile up against 1 or 100 are shares."""
+    if values.min() < 0:
+        return Bounds(maximum=0.0) if values.max() <= 0 else Bounds()
+    for whole in _WHOLES:
+        share = values / whole
+        is_piled = np.count_nonzero(share == 1) > 1 or np.mean(share > _NEAR_THE_WHOLE) > _PILE
+        if share.max() <= 1 and is_piled and share.min() < _NEAR_THE_WHOLE - _PILE:
+            return Bounds(0.0, whole)
+    return Bounds(0.0)

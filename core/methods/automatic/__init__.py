@@ -1,0 +1,1 @@
+"""The automatic map: kriging on several scales, pooled by how well each predicts the samples."""

@@ -1,0 +1,135 @@
+"""Each part of the automatic map against a plain calculation."""
+
+import numpy as np
+import pytest
+from datasets import scatter, simulate
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import special, stats
+from scipy.spatial.distance import cdist
+from textbook import model_of
+
+from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.covariance.model import covariance
+from kriging_toolbox.core.data.bounds import Bounds, natural_bounds
+from kriging_toolbox.core.data.samples import Samples
+from kriging_toolbox.core.estimates.predictor import Targets
+from kriging_toolbox.core.estimates.tabulated import SCORES
+from kriging_toolbox.core.methods.automatic.censoring import stand_ins
+from kriging_toolbox.core.methods.automatic.laws import Histogram, Kriged, error_shape, histogram_columns
+from kriging_toolbox.core.methods.automatic.pool import Pool, best_weights, node_errors, pair_losses
+from kriging_toolbox.core.methods.automatic.surroundings import Surroundings
+from kriging_toolbox.core.methods.automatic.warps import Warp, make_warps
+from kriging_toolbox.core.methods.kriging.method import make_kriging
+
+STRAIGHT = Warp.through("straight", np.array([0.0, 1]), np.array([0.0, 1]))
+
+
+def normal(centre, deviation, count=1):
+    return Kriged(np.full(count, float(centre)), np.full(count, float(deviation)), SCORES, STRAIGHT)
+
+
+@given(seed=st.integers(0, 99), sign=st.sampled_from([-1, 1]), zeros=st.sampled_from([0, 0.7]))
+def test_every_warp_rises_and_goes_back(seed, sign, zeros):
+    generator = np.random.default_rng(seed)
+    values = sign * generator.lognormal(0, 2, 60) * (generator.uniform(size=60) > zeros)
+    for warp in make_warps(values):
+        assert (np.diff(warp.values) > 0).all() and (np.diff(warp.scores) > 0).all()
+        assert warp.inverse(warp.forward(values)) == pytest.approx(values, abs=1e-6 * np.ptp(values))
+
+
+def test_the_surroundings_are_the_plain_weighted_sums():
+    coords = np.vstack([scatter(700), scatter(300, 1, side=3)])
+    places, features = scatter(2_000, 2, side=130), np.random.default_rng(0).uniform(size=(1_000, 3))
+    surroundings = Surroundings.of(coords)
+
+    def plain(points):
+        bell = np.maximum(1 - (cdist(coords, points) / surroundings.radii[:, None]) ** 2, 0)
+        return bell**4 + bell**32
+
+    assert surroundings.sums(features, places) == pytest.approx(features.T @ plain(places))
+    others = plain(coords) * (1 - np.eye(1_000))
+    assert surroundings.sums_without_self(features) == pytest.approx(features.T @ others, abs=1e-9)
+
+
+def test_a_pool_is_the_mixture_of_its_laws_within_the_bounds():
+    flat = Histogram(np.array([0.0, 1, 4]), np.array([[0], [0.25], [1.0]]))
+    pool = Pool([normal(0, 1), normal(4, 0.5), flat], np.array([[0.5], [0.3], [0.2]]), Bounds(0.0, 4.5))
+    levels = (np.arange(20_000) + 0.5) / 20_000
+    parts = [stats.norm.ppf(levels[2::4]), stats.norm.ppf(levels[2::4], 4, 0.5), 4 * levels[2::4]]
+    draws = np.clip(np.concatenate([np.repeat(part, n) for part, n in zip(parts, (5, 3, 2))]), 0, 4.5)
+    assert pool.mean == pytest.approx(draws.mean(), rel=2e-3)
+    assert pool.variance == pytest.approx(draws.var(), rel=5e-3)
+    for threshold in (-1, 0, 1.5, 4.2, 4.5):
+        assert pool.exceedance(threshold) == pytest.approx(np.mean(draws > threshold), abs=1e-3)
+    for probability in (0.3, 0.6, 0.9):
+        assert pool.exceedance(pool.quantile(probability)) == pytest.approx(1 - probability, abs=1e-5)
+    assert (pool.quantile(0.2), pool.quantile(0.99)) == (0, 4.5)
+
+
+def test_a_histogram_keeps_a_shared_value_as_it_is():
+    values = np.append(np.zeros(60), np.arange(1.0, 41))
+    edges, columns = histogram_columns(values)
+    law = Histogram(edges, columns.mean(axis=0)[:, None])
+    assert law.exceedance(0.0) == pytest.approx(0.4)
+    assert law.quantile(0.5) == 0
+    assert law.moments(Bounds())[0] == pytest.approx(values.mean(), rel=0.05)
+
+
+def test_the_weights_find_the_true_law():
+    values = np.random.default_rng(0).normal(0, 1, 2_000)
+    laws = [normal(1, 1, 2_000), normal(0, 1, 2_000), normal(0.5, 3, 2_000)]
+    errors = node_errors(laws, values, np.zeros(2_000, bool), Bounds())
+    losses = pair_losses(errors)
+    assert losses[1, 1].mean() == pytest.approx(1 / np.sqrt(np.pi), rel=0.04)
+    assert best_weights(errors, losses)[1] > 0.9
+
+
+def test_the_shape_of_the_error_follows_many_residuals():
+    law = stats.gamma(2, loc=-2)
+    shape = error_shape(law.ppf((np.arange(50_000) + 0.5) / 50_000))
+    middle = np.abs(SCORES) <= 2
+    assert shape[middle] == pytest.approx(law.ppf(special.ndtr(SCORES[middle])), abs=0.05)
+
+
+def test_stand_ins_give_the_posterior_of_censored_samples():
+    model, coords, target = model_of("exponential"), scatter(9, side=40), np.array([[20.0, 20]])
+    truth = simulate(model, coords)
+    limit = np.quantile(truth, 0.4)
+    censored = truth < limit
+
+    def krige(samples):
+        return make_kriging(samples, model, Feedback(), mean=0.0)
+
+    start = Samples.plain(coords, np.maximum(truth, limit))
+    found = stand_ins(
+        start, np.full(9, limit), censored, lambda trial, rows: krige(trial).leave_one_out(rows)
+    )
+    estimate = krige(found).predict(Targets.plain(target))
+
+    points = np.vstack([coords[~censored], coords[censored], target])
+    lower = np.linalg.cholesky(covariance(model, cdist(points, points)) + model.nugget * np.eye(10))
+    known = np.count_nonzero(~censored)
+    shocks = np.random.default_rng(0).normal(size=(10, 400_000))
+    shocks[:known] = np.linalg.solve(lower[:known, :known], truth[~censored])[:, None]
+    draws = lower @ shocks
+    exact = draws[-1, (draws[known:-1] < limit).all(axis=0)]
+    assert estimate.mean == pytest.approx(exact.mean(), abs=0.02)
+    assert estimate.variance == pytest.approx(exact.var(), rel=0.05)
+    at_the_limit = krige(start).predict(Targets.plain(target))
+    assert abs(at_the_limit.mean - exact.mean()) > 0.05
+
+
+@pytest.mark.parametrize(
+    ("values", "bounds"),
+    [
+        ([-1, 0, 5], (-np.inf, np.inf)),
+        ([-9, -3, 0], (-np.inf, 0)),
+        ([0.1, 3, 40, 70], (0, np.inf)),
+        ([0, 30, 100, 100], (0, 100)),
+        ([0.2, 0.5, 0.98, 0.99], (0, 1)),
+        ([96, 97, 98, 99], (0, np.inf)),
+    ],
+)
+def test_natural_bounds(values, bounds):
+    assert natural_bounds(np.array(values, float)) == bounds
