@@ -79,8 +79,8 @@ def non_detects() -> Definition:
     return p.choice(
         "NON_DETECTS",
         "Non-detects",
-        "What becomes of values such as <0.5. Skipping them raises the map; half and limit put 0.25 and 0.5 "
-        "in their place.",
+        "What becomes of values below a limit of, say, 0.5. Skipping them raises the map; half and limit "
+        "put 0.25 and 0.5 in their place.",
         choices.NON_DETECTS,
     )
 

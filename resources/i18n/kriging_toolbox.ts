@@ -88,6 +88,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>A standard deviation for each sample, in the data's unit. The map leaves that noise out.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>A standard deviation for each sample, on the transformed scale.</source>
       <translation type="unfinished" />
     </message>
@@ -117,6 +121,10 @@
     </message>
     <message>
       <source>Auto, ml and reml fit the samples; the others fit the bins.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Automatic map (start here)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -556,6 +564,10 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Highest possible value</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Hold</source>
       <translation type="unfinished" />
     </message>
@@ -702,6 +714,10 @@ It gives the centres as points with their level, radius, and the count of sample
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Lowest possible value</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Maps every response of a Bayesian fit, with intervals that include the uncertainty of the model. Give it the posterior file and the covariate rasters of the fit; they are matched by name. At target points, fields of those names serve as well.
 
 It gives rasters with a band for each response, the spatial effect, contours, values and joint draws at target points, and a report.</source>
@@ -794,6 +810,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Non-detect field</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Non-detects</source>
       <translation type="unfinished" />
     </message>
@@ -867,6 +887,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
     </message>
     <message>
       <source>Percents, such as 2.5, 50, 90. Each gives a band of the quantile raster, and a field of the predicted points: q2_5, q50, q90.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Period (360 for directions)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1340,6 +1364,14 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The map and its limits never go above it. Unset: 1 or 100 where the samples pile up against that, and 0 where none is positive.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The map and its limits never go below it. Unset: 0 where no sample is negative.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The mean of the realisations.</source>
       <translation type="unfinished" />
     </message>
@@ -1468,6 +1500,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The value at which the scale starts again: 360 for directions, 180 for strikes, 24 for hours.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The value whose exceedance is mapped, in the data's unit.</source>
       <translation type="unfinished" />
     </message>
@@ -1534,6 +1570,10 @@ It gives labelled lines, and filled bands that cover every cell with a value.</s
       <translation type="unfinished" />
     </message>
     <message>
+      <source>True or 1 where the truth lies below the value. Text such as &lt;0.5 needs no such field.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Try log for skewed positive values.</source>
       <translation type="unfinished" />
     </message>
@@ -1544,11 +1584,19 @@ It finds the header, the delimiter, the decimal mark and the coordinate columns,
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Turns measurements at points into a map with its uncertainty. Start here: a layer and a field are enough, and the log says what was chosen and how well it predicts.
+      <source>Turns measurements at points into a map by textbook kriging, with every setting in your hands. For skewed, bounded or clustered values, the automatic map gives better limits.
 
 The default is ordinary kriging with an automatic variogram. A trend order or covariates make it universal (regression) kriging, and a known mean makes it simple kriging. A variogram number that you give is held, and the others are fitted.
 
 It gives rasters of the prediction, standard deviation, variance, 95% limits and exceedance probability, as well as contours, values at target points and a report.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Turns measurements at points into a map with honest uncertainty. A layer and a field are enough: it finds the transform, the direction, the trend and the useful covariates by itself, and the log says what it chose and how well the map predicts.
+
+It suits real surveys, with skewed values, many zeros, clusters and non-detects such as &lt;0.5. Values that are never negative give no negative map.
+
+It gives rasters of the prediction, standard deviation, 95% limits, quantiles and exceedance probability, as well as contours, values at target points and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1628,7 +1676,7 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
       <translation type="unfinished" />
     </message>
     <message>
-      <source>What becomes of values such as &lt;0.5. Skipping them raises the map; half and limit put 0.25 and 0.5 in their place.</source>
+      <source>What becomes of values below a limit of, say, 0.5. Skipping them raises the map; half and limit put 0.25 and 0.5 in their place.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1713,6 +1761,10 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
     </message>
     <message>
       <source>isolines,isopleths,isobands,filled contours,contour polygons</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>kriging,autokrige,automatic,interpolation,interpolate,points to raster,heat map,surface,grid,uncertainty,empirical bayesian kriging,ebk,censored,detection limit,wind direction,geostatistics</source>
       <translation type="unfinished" />
     </message>
     <message>
