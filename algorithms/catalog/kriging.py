@@ -10,7 +10,7 @@ from . import parameters as p
 from .parameters import Definition, Spec, tr
 
 
-def _chart(main: bool = False) -> Definition:
+def chart(main: bool = False) -> Definition:
     return p.file_output(
         "OUTPUT_CHART",
         "Variogram chart",
@@ -79,10 +79,14 @@ def _variogram() -> list[Definition]:
         *groups.captions(),
         variogram_file("OUTPUT", main=True),
         p.layer_output("OUTPUT_TABLE", "Variogram bins", "The fields lag, pairs and gamma.", "table"),
-        _chart(),
+        chart(),
         groups.report(main=True),
         *groups.fitted_model(),
     ]
+
+
+def block() -> Definition:
+    return p.flag("BLOCK", "Block kriging", "Predicts each cell's average in place of its centre.")
 
 
 def _krige() -> list[Definition]:
@@ -93,7 +97,7 @@ def _krige() -> list[Definition]:
         *groups.error(),
         *groups.search(),
         *groups.map_options(),
-        p.flag("BLOCK", "Block kriging", "Predicts each cell's average in place of its centre."),
+        block(),
         p.flag(
             "EXACT",
             "Exact arithmetic",
@@ -101,7 +105,7 @@ def _krige() -> list[Definition]:
             "A cell whose centre lies on a sample then takes that sample's value.",
         ),
         *groups.map_outputs(),
-        _chart(),
+        chart(),
         variogram_file("OUTPUT_VARIOGRAM"),
         *groups.fitted_model(),
     ]

@@ -14,6 +14,8 @@ _PAGES = {
     "autokrige": "automatic",
     "krige": "kriging",
     "trendsurface": "validation",
+    "krige3d": "depth",
+    "spacetime": "time",
     "crossvalidate": "validation",
     "compare": "validation",
     "frkbasis": "frk",

@@ -47,9 +47,10 @@ def _places(job: Job) -> dict[str, str]:
 
 def _check_charts(job: Job) -> None:
     """matplotlib takes half a second to load, so only runs that draw load it, and before their slow work."""
-    if job.has("OUTPUT_CHART") or job.has("OUTPUT_REPORT"):
+    charts = [name for name in ("OUTPUT_CHART", "OUTPUT_SECTION") if job.has(name)]
+    if charts or job.has("OUTPUT_REPORT"):
         with IMPORTING:
             from ...core.report.figure import chart_type
 
-        if job.has("OUTPUT_CHART"):
-            chart_type(job.results["OUTPUT_CHART"])
+        for name in charts:
+            chart_type(job.results[name])

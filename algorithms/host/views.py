@@ -38,9 +38,10 @@ def untouched_view(layer: Any) -> int | None:
 
 
 def style_document(layer: Any) -> str:
-    """The layer's colours and labels as QML."""
+    """The layer's colours, labels and dates as QML."""
     document = QDomDocument()
     categories = QgsMapLayer.StyleCategory.Symbology | QgsMapLayer.StyleCategory.Labeling
+    categories |= QgsMapLayer.StyleCategory.Temporal
     layer.exportNamedStyle(document, QgsReadWriteContext(), categories)
     return str(document.toString())
 

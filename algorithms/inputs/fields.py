@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtCore import QDate, QDateTime, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
@@ -59,6 +59,21 @@ def read_numbers(cells: Sequence[Any], field: str, feedback: Feedback) -> tuple[
             "measured value; to map it date by date, use kriging:spacetime."
         )
     return numbers_from_text([None if cell is None else str(cell) for cell in cleaned], field, feedback)
+
+
+def read_texts(cells: Sequence[Any]) -> list[str]:
+    """Empty for NULL; dates and times in ISO's form, with their zone if they have one."""
+    return [_text(cell) for cell in cells]
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, QDateTime):
+        return str(cell.toString(Qt.DateFormat.ISODateWithMs))
+    if isinstance(cell, (QDate, QTime)):
+        return str(cell.toString(Qt.DateFormat.ISODate))
+    if isinstance(cell, float):
+        return "" if cell != cell else repr(cell).removesuffix(".0")
+    return "" if is_null(cell) else str(cell)
 
 
 def read_limits(cells: Sequence[Any], values: Array, field: str, feedback: Feedback) -> Array:

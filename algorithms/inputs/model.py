@@ -8,13 +8,13 @@ from typing import Any
 from ...core.base.choices import FROM_FILE
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
-from ...core.covariance.model import describe
+from ...core.covariance.model import Variogram, describe
 from ...core.data.declustering import declustered
 from ...core.data.survey import Survey
 from ...core.methods.kriging.modelled_survey import ModelledSurvey
 from ...core.solvers.search.planning import require_feasible
 from ...core.solvers.search.settings import Search
-from ...core.variogram.adoption import adopt_settings, in_unit_of, warn_of_differences
+from ...core.variogram.adoption import adopt_settings, in_unit_of, warn_of_differences, warn_of_other_field
 from ...core.variogram.advice import advise
 from ...core.variogram.empirical import Binning
 from ...core.variogram.file import SavedVariogram, read_variogram
@@ -45,26 +45,36 @@ class Study:
 
 def read_study(job: Job, feedback: Feedback) -> Study:
     order, transform = job.integer("TREND_ORDER") or 0, job.text("TRANSFORM")
+    if not has_variogram_file(job):
+        return Study(read_samples(job, feedback), order, None)
+    path = job.input_file("VARIOGRAM")
+    saved = read_variogram(path)
+    transform, order = adopt_settings(saved, path.name, transform, order, feedback)
+    study = Study(read_samples(job, feedback, transform=transform), order, saved)
+    warn_of_other_field(saved, path.name, study.survey, feedback)
+    warn_of_differences(saved, path.name, study.survey, order, feedback)
+    return study
+
+
+def has_variogram_file(job: Job) -> bool:
+    """Whether the model comes from VARIOGRAM. Refuses the settings that contradict the answer."""
     if not job.has("VARIOGRAM"):
         if job.text("MODEL") == FROM_FILE:
             raise KrigingError(
                 "MODEL is file, but VARIOGRAM is unset. Choose a variogram file, or another MODEL."
             )
-        return Study(read_samples(job, feedback), order, None)
-    path = job.input_file("VARIOGRAM")
-    saved = read_variogram(path)
+        return False
     is_family = job.text("MODEL") not in ("auto", FROM_FILE)
     if given := [name for name in _NUMBERS if job.has(name)] + ["MODEL"] * is_family:
         raise KrigingError(
             f"VARIOGRAM holds a whole model, but {', '.join(given)} is set too. Unset one of them."
         )
-    transform, order = adopt_settings(saved, path.name, transform, order, feedback)
-    study = Study(read_samples(job, feedback, transform=transform), order, saved)
-    field = study.survey.name
-    if saved.field not in ("", field):
-        feedback.warn(f"'{path.name}' was fitted with the field '{saved.field}', but this run has '{field}'.")
-    warn_of_differences(saved, path.name, study.survey, order, feedback)
-    return study
+    return True
+
+
+def read_model_request(job: Job) -> ModelRequest:
+    """What the Model parameters settle."""
+    return ModelRequest(**_given(job, _REQUEST))
 
 
 def find_model(job: Job, study: Study, feedback: Feedback) -> ModelledSurvey:
@@ -72,21 +82,14 @@ def find_model(job: Job, study: Study, feedback: Feedback) -> ModelledSurvey:
     survey, binning = study.survey, Binning(**_given(job, _BINNING))
     unit = survey.frame.unit_label
     if study.saved is None:
-        request = ModelRequest(**_given(job, _REQUEST))
+        request = read_model_request(job)
         fit = fit_variogram(
             survey.samples, request, feedback, trend_order=study.trend_order, binning=binning, unit=unit
         )
     else:
         fit = VariogramFit(in_unit_of(survey, study.saved, feedback))
         feedback.info(f"Variogram from the file: {describe(fit.model, unit)}.")
-    structures = fit.model.structures
-    if job.algorithm.outputDefinition("FITTED_MODEL") is not None:
-        job.set_results(
-            FITTED_MODEL=fit.model.name,
-            FITTED_NUGGET=fit.model.nugget,
-            FITTED_PARTIAL_SILL=sum(each.partial_sill for each in structures),
-            FITTED_RANGE=max((each.range for each in structures if each.range is not None), default=None),
-        )
+    set_fitted_results(job, fit.model)
     feedback.conclude("Model", describe(fit.model, unit))
     advise(survey, study.trend_order, fit, feedback)
     modelled = ModelledSurvey(survey, study.trend_order, fit, feedback.part(1, 1), binning)
@@ -97,6 +100,18 @@ def find_model(job: Job, study: Study, feedback: Feedback) -> ModelledSurvey:
         feedback.info(f"Trend coefficients, with standard errors: {', '.join(terms)}.")
     feedback.progress(1)
     return modelled
+
+
+def set_fitted_results(job: Job, model: Variogram) -> None:
+    """Sets the FITTED_ results, where the algorithm has them."""
+    structures = model.structures
+    if job.algorithm.outputDefinition("FITTED_MODEL") is not None:
+        job.set_results(
+            FITTED_MODEL=model.name,
+            FITTED_NUGGET=model.nugget,
+            FITTED_PARTIAL_SILL=sum(each.partial_sill for each in structures),
+            FITTED_RANGE=max((each.range for each in structures if each.range is not None), default=None),
+        )
 
 
 _BINNING = {

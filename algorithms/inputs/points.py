@@ -25,7 +25,7 @@ from ..host.compat import crs_text, wkb_type
 from ..host.job import Job
 from ..host.sources import OPENING, input_layers
 from .bulk import read_in_bulk
-from .fields import field_index, read_limits, read_marks, read_numbers, refuse_words, text_index
+from .fields import field_index, read_limits, read_marks, read_numbers, read_texts, refuse_words, text_index
 
 POINT_Z = "$z"  # among the names of fields, it stands for the points' own Z
 _ROWS_COMPARED = 20
@@ -41,6 +41,7 @@ class Points:
     feature_ids: Array
     columns: dict[str, Array]  # NaN where there is no number
     limits: dict[str, Array]  # of the fields that hold text: see `numbers_from_text`
+    texts: dict[str, list[str]]  # the fields that were asked for as text
 
     def matrix(self, names: Sequence[str]) -> Array:
         return np.column_stack([np.empty((len(self.xy), 0)), *(self.columns[name] for name in names)])
@@ -71,23 +72,30 @@ def request_in(job: Job, source: Any, crs: str) -> QgsFeatureRequest:
 
 
 def read_points(
-    job: Job, name: str, fields: Sequence[str], feedback: Feedback, crs: str = "", *, marks: str = ""
+    job: Job,
+    name: str,
+    fields: Sequence[str],
+    feedback: Feedback,
+    crs: str = "",
+    *,
+    marks: str = "",
+    texts: Sequence[str] = (),
 ) -> Points:
     """The points of the parameter `name` with these fields as numbers; in `crs`, if one is given.
 
-    `marks` names the one among the fields that holds true and false.
+    `marks` names the one among the fields that holds true and false; `texts` are further fields.
     """
     source = open_source(job, name)
     request = request_in(job, source, crs)
 
     def in_bulk(indices: Sequence[int]) -> Any:
-        if request.destinationCrs().isValid() or POINT_Z in fields:
+        if request.destinationCrs().isValid() or POINT_Z in fields or texts:
             return None
         layers = input_layers(job.algorithm.parameterDefinition(name), job.parameters, job.context)
         layer = layers[0] if layers else None
         return read_in_bulk(layer, job.parameters[name], source.featureCount(), indices, feedback)
 
-    return read_source(source, name, request, fields, feedback, crs, in_bulk, marks)
+    return read_source(source, name, request, fields, feedback, crs, in_bulk, marks, texts)
 
 
 def read_source(
@@ -99,6 +107,7 @@ def read_source(
     crs: str = "",
     in_bulk: Callable[[Sequence[int]], Any] = lambda indices: None,
     marks: str = "",
+    texts: Sequence[str] = (),
 ) -> Points:
     """Needs no job. `name` stands for the source in messages; `crs` is the one that `request` asks for."""
     _require_points(source, name)
@@ -106,7 +115,8 @@ def read_source(
         _require_z(source, name)
     own = {field: field_index(source, name, field) for field in fields if field != POINT_Z}
     beside = {field: text_index(source.fields(), index) for field, index in own.items()}
-    indices = sorted({*own.values(), *beside.values()} - {-1})
+    as_text = {field: field_index(source, name, field) for field in texts}
+    indices = sorted({*own.values(), *beside.values(), *as_text.values()} - {-1})
     request.setSubsetOfAttributes(indices)
     ids, places, attributes = in_bulk(indices) or _iterate(source, request, indices, feedback)
     cells = dict(zip(indices, attributes))
@@ -126,7 +136,8 @@ def read_source(
             refuse_words(cells[index], field)
     if not crs and not crs_text(source.sourceCrs()):
         _note_missing_crs(source, name, xy, feedback)
-    return Points(source, xy, crs or crs_text(source.sourceCrs()), ids, columns, limits)
+    written = {field: read_texts(cells[index]) for field, index in as_text.items()}
+    return Points(source, xy, crs or crs_text(source.sourceCrs()), ids, columns, limits, written)
 
 
 def _require_points(source: Any, name: str) -> None:
@@ -150,7 +161,8 @@ def _require_points(source: Any, name: str) -> None:
 def _require_z(source: Any, name: str) -> None:
     if source.wkbType() != wkb_type("Unknown") and not QgsWkbTypes.hasZ(source.wkbType()):
         raise KrigingError(
-            f"The points of {name} ('{source.sourceName()}') have no Z. Unset USE_Z, and choose a field."
+            f"The points of {name} ('{source.sourceName()}') have no Z. Choose a field in its place: FIELD "
+            "without USE_Z, or Z_FIELD for a depth or elevation."
         )
 
 

@@ -33,33 +33,60 @@ def read_samples(
 
     With `censoring`, non-detects stay at their limits, and the survey's `censored` marks them.
     """
+    points, covariates, rows = read_value_rows(job, feedback.part(0, 0.7), censoring)
+    return SampleLayer(points, covariates, prepare_rows(job, rows, feedback, transform, models_noise))
+
+
+def read_value_rows(
+    job: Job,
+    feedback: Feedback,
+    censoring: bool = False,
+    numbers: Sequence[str] = (),
+    texts: Sequence[str] = (),
+) -> tuple[Points, Covariates, Rows]:
+    """The rows of FIELD with their errors. The points also hold the fields `numbers` and `texts`."""
     field = _value_field(job, feedback)
     if field in job.fields("COVARIATE_FIELDS"):
         raise KrigingError(
             f"'{field}' is both FIELD and a covariate, so it would explain itself. Remove one."
         )
-    points, covariates, (rows,) = read_rows(job, [field], feedback.part(0, 0.7), censoring)
+    points, covariates, (rows,) = read_rows(job, [field], feedback, censoring, numbers, texts)
     _require_two_places(job, rows)
+    return points, covariates, replace(rows, errors=_errors(job, points))
+
+
+def prepare_rows(
+    job: Job, rows: Rows, feedback: Feedback, transform: str = "", models_noise: bool = False
+) -> Survey:
+    """Applies DUPLICATES, and TRANSFORM or the `transform` that stands in for it."""
     survey = prepare(
-        replace(rows, errors=_errors(job, points)),
+        rows,
         feedback,
         duplicates=job.text("DUPLICATES") or "mean",
         transform=transform or job.text("TRANSFORM") or "none",
         models_noise=models_noise,
     )
     feedback.progress(1)
-    return SampleLayer(points, covariates, survey)
+    return survey
 
 
 def read_rows(
-    job: Job, fields: Sequence[str], feedback: Feedback, censoring: bool = False
+    job: Job,
+    fields: Sequence[str],
+    feedback: Feedback,
+    censoring: bool = False,
+    numbers: Sequence[str] = (),
+    texts: Sequence[str] = (),
 ) -> tuple[Points, Covariates, list[Rows]]:
     """The rows of INPUT for each of `fields`, after NO_DATA and NON_DETECTS, with their covariates."""
     covariates = read_covariates(job)
     marks = job.text("CENSORED_FIELD")
-    wanted = [*fields, *covariates.fields, *filter(None, [job.text("ERROR_FIELD"), marks])]
+    wanted = [*fields, *numbers, *covariates.fields, *filter(None, [job.text("ERROR_FIELD"), marks])]
     points = _without_codes(
-        read_points(job, "INPUT", wanted, feedback, marks=marks), covariates.no_data, marks, feedback
+        read_points(job, "INPUT", wanted, feedback, marks=marks, texts=texts),
+        covariates.no_data,
+        marks,
+        feedback,
     )
     rule = "censor" if censoring else job.text("NON_DETECTS") or "skip"
     responses = []

@@ -15,7 +15,14 @@ from .limits import MAX_JSON_BYTES, MAX_JSON_DEPTH
 
 STAMP_KEYS = ("format", "version")
 _REQUIRED = object()
-_KINDS = {float: "a number", int: "a whole number", str: "text in quotes", list: "a list", dict: "an object"}
+_KINDS = {
+    bool: "true or false",
+    float: "a number",
+    int: "a whole number",
+    str: "text in quotes",
+    list: "a list",
+    dict: "an object",
+}
 
 
 def read_json(path: str | Path, kind: str) -> dict[str, Any]:

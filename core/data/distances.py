@@ -5,8 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..base.arrays import Array
+
+_PAIRS_FOR_A_CALL = 4_000  # from so many in a group, scipy's one pass outweighs a call for each group
 
 
 def diagonal(coords: Array) -> float:
@@ -16,6 +19,11 @@ def diagonal(coords: Array) -> float:
 
 def distances_between(first: Array, second: Array) -> Array:
     """Distances (m, a, b) from points (m, a, d) to points (m, b, d)."""
+    if first.shape[1] * second.shape[1] >= _PAIRS_FOR_A_CALL and len(first) == len(second):
+        distances = np.empty((len(first), first.shape[1], second.shape[1]))
+        for points, others, out in zip(first, second, distances):
+            cdist(points, others, out=out)
+        return distances
     total: Any = None
     for axis in range(first.shape[-1]):
         step = first[:, :, None, axis] - second[:, None, :, axis]

@@ -15,6 +15,7 @@ from .coincidence import label_places
 from .duplicates import merge_duplicates
 from .frame import Frame
 from .non_detects import agree_at_places
+from .profiles.space import ProfileSpace
 from .samples import Samples
 from .screening.places import warn_of_degrees, warn_of_strays, warn_of_unlike_rows
 from .screening.values import (
@@ -40,6 +41,8 @@ class Rows:
     errors: Array | float = 0.0  # variances, on the transformed scale
     feature_ids: Array | None = None
     censored: Array | None = None  # marks the values that are limits, with the truth below them
+    levels: Array | None = None  # depths or times, which make the samples' space a `ProfileSpace`
+    level_name: str = ""
 
     def describe(self, row: int) -> str:
         return f"row {row + 1}" if self.feature_ids is None else f"feature {self.feature_ids[row]}"
@@ -101,6 +104,8 @@ def prepare(
         "no geometry": np.isfinite(rows.xy).all(axis=1),
         f"no number in '{rows.name}'": np.isfinite(rows.values),
     }
+    if rows.levels is not None:
+        checks[f"no value of '{rows.level_name}'"] = np.isfinite(rows.levels)
     for name, column in zip(rows.covariate_names, covariates.T):
         checks[f"no value of the covariate '{name}'"] = np.isfinite(column)
     checks["no measurement error"] = np.isfinite(errors)
@@ -109,14 +114,12 @@ def prepare(
     check_domain(name, rows.values[kept], lambda index: rows.describe(kept[index]))
 
     frame = frame or Frame.around(rows.xy[kept], rows.crs, feedback)
-    samples = Samples(
-        frame.to_metric(rows.xy[kept]),
-        rows.values[kept],
-        covariates[kept],
-        errors[kept],
-        rows.covariate_names,
-        frame.space,
-    )
+    coords = frame.to_metric(rows.xy[kept])
+    space = frame.space
+    if rows.levels is not None:
+        space = ProfileSpace.around(space, coords, rows.levels[kept])
+        coords = space.points(coords, rows.levels[kept])
+    samples = Samples(coords, rows.values[kept], covariates[kept], errors[kept], rows.covariate_names, space)
     place = abandonable(feedback, label_places, samples.coords, frame.rounding)
     censored = np.zeros(len(kept), bool) if rows.censored is None else rows.censored[kept]
     if censored.any() and duplicates in ("mean", "median"):

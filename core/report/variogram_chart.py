@@ -95,7 +95,7 @@ def _lags(bins: Empirical) -> np.ndarray:
 def _draw_panel(axes: Axes, bins: Empirical, fit: VariogramFit, unit: str, has_counts: bool) -> None:
     model = fit.model
     lags = _lags(bins)
-    _draw_bins(axes, bins, has_counts and len(bins.lag) <= _MOST_LABELLED_BINS)
+    draw_bins(axes, bins, has_counts and len(bins.lag) <= _MOST_LABELLED_BINS)
     curve = gamma_towards(model, lags, bins.binning.direction) + fit.error
     name = f"{model.name} ({'chosen' if fit.rivals else 'fitted' if fit.method else 'given'})"
     axes.plot(lags, curve, color=ORANGE, linewidth=2.4, zorder=3, label=name.replace(" + ", " +\n"))
@@ -109,7 +109,8 @@ def _draw_panel(axes: Axes, bins: Empirical, fit: VariogramFit, unit: str, has_c
     axes.locator_params(axis="x", nbins=4)
 
 
-def _draw_bins(axes: Axes, bins: Empirical, labelled: bool) -> None:
+def draw_bins(axes: Axes, bins: Empirical, labelled: bool) -> None:
+    """As dots; `labelled` adds their counts of pairs."""
     sizes = 12 + 40 * np.sqrt(bins.pairs / bins.pairs.max(initial=1))
     name = "bins, with pair counts" if labelled else "bins, sized by pairs"
     axes.scatter(bins.lag, bins.gamma, sizes if labelled else sizes / 2, color=BLUE, zorder=4, label=name)

@@ -6,12 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import lapack
 
 from ..base.arrays import Array
 from ..base.errors import KrigingError
+from ..base.native import cholesky, product
 from ..base.threads import slices
 from ..covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel
 from .cholesky import factorise
+
+_ENTRIES_FOR_A_PRODUCT = 3_000  # of one system's sides
 
 
 @lru_cache(maxsize=64)
@@ -84,10 +88,23 @@ def assemble(pairs: Array, diagonal: Array, border: int = 0) -> Array:
 
 def _try_whiten(pairs: Array, diagonal: Array, sides: Array) -> Array | None:
     _, border, size = sides.shape
+    if size * border >= _ENTRIES_FOR_A_PRODUCT and border >= size / 2:
+        return _whiten_by_products(assemble(pairs, diagonal), sides)
     batch = assemble(pairs, diagonal, border)
     batch[:, size:] = sides.T
     factors = factorise(batch, SMALLEST_PIVOT)
     return None if factors is None else factors.white.T
+
+
+def _whiten_by_products(batch: Array, sides: Array) -> Array | None:
+    """For many sides, an inverse factor and one product are far quicker than substitution."""
+    white = np.empty(sides.shape)
+    for matrix, own, out in zip(batch.T, sides, white):
+        lower = cholesky(np.tril(matrix))
+        if lower is None or not lower.diagonal().min() ** 2 > SMALLEST_PIVOT:
+            return None
+        out[:] = product(own, lapack.dtrtri(lower, lower=1, overwrite_c=1)[0].T)
+    return white
 
 
 def orthonormalise(drift: Array, at_targets: Array) -> Array:

@@ -30,6 +30,7 @@ FLOORED = (
 )
 
 _BATCH_ELEMENTS = 400_000
+_TARGET_ELEMENTS = 100_000  # covariances with the targets, which are passed over often
 _MOST_SHARING = 512
 
 
@@ -190,7 +191,8 @@ def _batches(groups: Groups, min_points: int) -> Iterator[tuple[Array, Array]]:
         alike = np.flatnonzero(kinds == kind)
         size, sharing = divmod(int(kind), _MOST_SHARING + 1)
         # An odd count keeps the rows of a batch from crowding into the same cache lines.
-        for part in slices(len(alike), _BATCH_ELEMENTS // (size * (size + sharing)) | 1):
+        systems = min(_BATCH_ELEMENTS // (size * (size + sharing)), _TARGET_ELEMENTS // (size * sharing))
+        for part in slices(len(alike), systems | 1):
             chosen = alike[part]
             steps = np.minimum(np.arange(sharing), counts[chosen, None] - 1)
             yield groups.sets[group[chosen], :size], order[starts[chosen, None] + steps]

@@ -119,11 +119,11 @@ class Validation:
         """The predicted and the observed values, as two rows."""
         return np.array([self.estimate.mean, self.observed])[:, np.isfinite(self.held_out.mean)]
 
-    def conclude(self, feedback: Feedback) -> None:
+    def conclude(self, feedback: Feedback, topic: str = "Validation") -> None:
         """Puts the main scores into the log's summary."""
         scores = self.scores
         feedback.conclude(
-            "Validation",
+            topic,
             f"RMSE {scores.rmse:.4g}, R² {self.r2:.2f}, slope {self.slope:.2f}; {scores.coverage95:.0%} of "
             "the held-out samples lie within their 95% limits",
         )
@@ -135,9 +135,9 @@ class Validation:
             f"{scores.mean_error:.3g}, 95% coverage {scores.coverage95:.3f}."
         )
 
-    def log(self, feedback: Feedback) -> None:
+    def log(self, feedback: Feedback, topic: str = "Validation") -> None:
         feedback.info(self.summary())
-        self.conclude(feedback)
+        self.conclude(feedback, topic)
         count = np.count_nonzero(np.isfinite(self.held_out.mean))
         coverage = self.scores.coverage95
         if coverage < 0.9 - 2 * np.sqrt(0.09 / count):

@@ -24,6 +24,14 @@ def adopt_settings(
     return adopted
 
 
+def warn_of_other_field(saved: SavedVariogram, name: str, survey: Survey, feedback: Feedback) -> None:
+    """A model seldom suits another variable."""
+    if saved.field not in ("", survey.name):
+        feedback.warn(
+            f"'{name}' was fitted with the field '{saved.field}', but this run has '{survey.name}'."
+        )
+
+
 def warn_of_differences(
     saved: SavedVariogram, name: str, survey: Survey, order: int, feedback: Feedback
 ) -> None:
@@ -39,6 +47,11 @@ def warn_of_differences(
 
 def in_unit_of(survey: Survey, saved: SavedVariogram, feedback: Feedback) -> Variogram:
     """A file's model with its distances in the survey's unit."""
+    return rescale(saved.model, distance=distance_factor(survey, saved, feedback))
+
+
+def distance_factor(survey: Survey, saved: SavedVariogram, feedback: Feedback) -> float:
+    """What turns a file's distances into the survey's unit."""
     frame = survey.frame
     if saved.unit_in_metres is None or frame.unit_in_metres is None:
         if saved.unit != frame.unit:
@@ -46,7 +59,7 @@ def in_unit_of(survey: Survey, saved: SavedVariogram, feedback: Feedback) -> Var
                 f"The variogram's distances are in {saved.unit} and the samples' in {frame.unit}. "
                 "They were taken to be the same unit."
             )
-        return saved.model
+        return 1.0
     if saved.unit_in_metres != frame.unit_in_metres:
         feedback.info(f"The variogram's distances were converted from {saved.unit} to {frame.unit}.")
-    return rescale(saved.model, distance=saved.unit_in_metres / frame.unit_in_metres)
+    return saved.unit_in_metres / frame.unit_in_metres

@@ -21,11 +21,13 @@ from ..base.documents import (
 from ..base.errors import KrigingError, require_choice
 from ..covariance.model import Structure, Variogram
 
-_KIND = "variogram"
-_VERSION = 1
+KIND = "variogram"
+_PLAIN = 1  # the versions
+WITH_AXIS = 2
 _MOST_STRUCTURES = 10
-_SAMPLE_KEYS = ("field", "transform", "trend_order", "covariates", "unit", "unit_in_metres")
-_KEYS = (*STAMP_KEYS, *_SAMPLE_KEYS, "nugget", "structures", "azimuth", "ratio", "derived")
+MODEL_KEYS = ("nugget", "structures", "azimuth", "ratio")
+SAMPLE_KEYS = ("field", "transform", "trend_order", "covariates", "unit", "unit_in_metres")
+_KEYS = (*STAMP_KEYS, *SAMPLE_KEYS, *MODEL_KEYS, "derived")
 _STRUCTURE_KEYS = ("family", "partial_sill", "range", "shape")
 
 
@@ -43,47 +45,65 @@ class SavedVariogram:
 
 
 def write_variogram(saved: SavedVariogram, path: str | Path) -> None:
-    """Writes the newest format."""
-    model = saved.model
+    """Writes version 1, which holds all that a model of the plane needs."""
+    derived = {"total_sill": saved.model.sill, "effective_range": saved.model.effective_range}
+    write_document(saved, _PLAIN, {**model_entries(saved.model), "derived": derived}, path)
+
+
+def write_document(saved: SavedVariogram, version: int, model: dict[str, Any], path: str | Path) -> None:
+    """Writes what `saved` was fitted to, and then the entries of a `model`."""
     document = {
-        **stamp(_KIND, _VERSION),
+        **stamp(KIND, version),
         "field": saved.field,
         "transform": saved.transform,
         "trend_order": saved.trend_order,
         "covariates": list(saved.covariate_names),
         "unit": saved.unit,
         "unit_in_metres": saved.unit_in_metres,
-        "nugget": model.nugget,
-        "structures": [
-            {key: value for key, value in asdict(each).items() if value is not None}
-            for each in model.structures
-        ],
-        "azimuth": model.azimuth,
-        "ratio": model.ratio,
-        "derived": {"total_sill": model.sill, "effective_range": model.effective_range},
+        **model,
     }
     text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
     Path(path).write_text(text + "\n", encoding="utf-8", errors="replace")
 
 
+def model_entries(model: Variogram) -> dict[str, Any]:
+    """A variogram as a file holds it."""
+    structures = [
+        {key: value for key, value in asdict(each).items() if value is not None} for each in model.structures
+    ]
+    return {"nugget": model.nugget, "structures": structures, "azimuth": model.azimuth, "ratio": model.ratio}
+
+
 def read_variogram(path: str | Path) -> SavedVariogram:
-    """Reads any format so far; a fault is a `KrigingError` that names the file."""
-    document = read_json(path, _KIND)
-    require_format(document, path, _KIND, _VERSION)
-    with naming_the_file(path, _KIND):
-        return _parse(require_object(document, "The file", _KEYS))
+    """Reads a model of the plane; a fault is a `KrigingError` that names the file."""
+    document = read_json(path, KIND)
+    has_axis = "axis" in document
+    if require_format(document, path, KIND, WITH_AXIS if has_axis else _PLAIN) == WITH_AXIS:
+        algorithm = "kriging:spacetime" if document["axis"] == "time" else "kriging:krige3d"
+        raise KrigingError(
+            f"'{path}' holds a model with a third axis, which a map of the plane cannot use. "
+            f"Give it to {algorithm}, or choose another file."
+        )
+    with naming_the_file(path, KIND):
+        entries = require_object(document, "The file", _KEYS)
+        return parse_saved(entries, parse_model(entries))
 
 
-def _parse(entries: dict[str, Any]) -> SavedVariogram:
+def parse_model(entries: dict[str, Any]) -> Variogram:
+    """The reverse of `model_entries`."""
     structures = entry(entries, "structures", list)
     if len(structures) > _MOST_STRUCTURES:
         raise KrigingError(f"It has {len(structures):,} structures; at most {_MOST_STRUCTURES} are allowed.")
-    model = Variogram(
+    return Variogram(
         entry(entries, "nugget", float),
         tuple(_parse_structure(each) for each in structures),
         entry(entries, "azimuth", float, 0.0),
         entry(entries, "ratio", float, 1.0),
     )
+
+
+def parse_saved(entries: dict[str, Any], model: Variogram) -> SavedVariogram:
+    """The `model`, with what the entries say that it was fitted to."""
     saved = SavedVariogram(
         model,
         entry(entries, "unit", str, "map unit"),

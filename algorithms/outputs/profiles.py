@@ -1,0 +1,104 @@
+"""The outputs that kriging with depth and with time share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.base.feedback import Feedback
+from ...core.data.profiles.index import space_of
+from ...core.estimates.back_transform import InDataUnit
+from ...core.estimates.layers import Layers
+from ...core.estimates.predictor import GaussianPredictor, Targets
+from ...core.maps.covariates import Covariates
+from ...core.maps.points import predict_points
+from ...core.maps.thumbnails import Thumbnail
+from ...core.methods.profiles.method import ModelledProfiles
+from ...core.methods.profiles.section import Section
+from ...core.methods.profiles.stack import Stack
+from ...core.validation.scores import Validation
+from ...core.variogram.profiles.file import write_profile_model
+from ..host.job import Job
+from ..inputs.stack_request import StackRequest
+from .stacks import write_stack
+from .targets import write_targets
+
+if TYPE_CHECKING:
+    from ...core.report.figure import Chart
+
+_CELLS_FOR_A_TARGET = 50  # in time taken, since a target seldom shares its neighbours
+
+
+def log_validations(
+    job: Job, modelled: ModelledProfiles, whole: Validation | None, gaps: Validation | None = None
+) -> None:
+    """Logs the validations by whole profiles and by gaps, and sets their results."""
+    job.set_results(RMSE=None, COVERAGE95=None)
+    if modelled.axis.kind == "time":
+        job.set_results(RMSE_GAPS=None, COVERAGE95_GAPS=None)
+    if gaps is not None:
+        gaps.log(job.feedback, "Validation by gaps")
+        job.set_results(RMSE_GAPS=gaps.scores.rmse, COVERAGE95_GAPS=gaps.scores.coverage95)
+    if whole is not None:
+        whole.log(job.feedback, f"Validation by whole {modelled.axis.profile}s")
+        job.set_results(RMSE=whole.scores.rmse, COVERAGE95=whole.scores.coverage95)
+
+
+def write_predictions(
+    job: Job,
+    request: StackRequest,
+    modelled: ModelledProfiles,
+    kriging: GaussianPredictor,
+    feedback: Feedback,
+) -> list[Thumbnail]:
+    """Writes the wanted points, rasters and contours, and returns the maps for a report."""
+    survey = modelled.survey
+    feedback.conclude("Model", modelled.description)
+    share = 0.0
+    if job.has("OUTPUT_POINTS") and request.map.targets is not None:
+        plan = request.map.plan
+        cells = plan.grid.cell_count * len(request.levels) if plan and request.map.needs_grid else 0
+        work = _CELLS_FOR_A_TARGET * len(request.map.targets)
+        share = work / (work + cells + 1)
+        write_targets(
+            job, request.map, InDataUnit(kriging, survey.transform), [survey.name], feedback.part(0, share)
+        )
+    stack = InDataUnit(Stack(kriging, space_of(survey.samples), request.levels), survey.transform)
+    return write_stack(
+        job, request, stack, survey.name, modelled.axis, modelled.description, feedback.part(share, 1)
+    )
+
+
+def write_section(
+    job: Job,
+    section: Section,
+    covariates: Covariates,
+    modelled: ModelledProfiles,
+    kriging: GaussianPredictor,
+    feedback: Feedback,
+) -> Chart:
+    """Writes OUTPUT_SECTION if it is wanted, and returns the chart for a report."""
+    from ...core.report.figure import save_chart
+    from ...core.report.section import section_chart
+
+    survey = modelled.survey
+    columns = covariates.at(section.xy, survey.frame.crs, np.empty((len(section.xy), 0)), feedback)
+    targets = Targets(survey.frame.to_metric(section.xy), columns, continuous=True)
+    stack = InDataUnit(Stack(kriging, space_of(survey.samples), section.levels), survey.transform)
+    cells = predict_points(stack, Layers(("pred", "stddev")), targets, feedback)
+    chart = section_chart(section, modelled, cells["pred"], cells["stddev"], job.text("UNIT"))
+    if job.has("OUTPUT_SECTION"):
+        save_chart(chart, job.output_file("OUTPUT_SECTION"))
+    return chart
+
+
+def write_profile_model_outputs(job: Job, modelled: ModelledProfiles) -> None:
+    """Writes OUTPUT_VARIOGRAM and OUTPUT_CHART, where they are wanted."""
+    if job.has("OUTPUT_VARIOGRAM"):
+        write_profile_model(modelled.saved, job.output_file("OUTPUT_VARIOGRAM"))
+    if job.has("OUTPUT_CHART"):
+        from ...core.report.figure import save_chart
+        from ...core.report.profiles import profile_variogram_chart
+
+        save_chart(profile_variogram_chart(modelled), job.output_file("OUTPUT_CHART"))

@@ -1,0 +1,33 @@
+"""kriging:spacetime"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...core.validation.profiles import validate_gaps, validate_whole_profiles
+from ..host.job import Job
+from ..inputs.model import kriging_options
+from ..inputs.profiles import find_profile_model, read_profile_study
+from ..inputs.stack_request import read_stack_request
+from ..outputs.profiles import log_validations, write_predictions, write_profile_model_outputs
+
+
+def run(job: Job) -> None:
+    feedback = job.feedback
+    study = read_profile_study(job, feedback.part(0, 0.05))
+    options = kriging_options(job, study.survey)
+    request = read_stack_request(job, study)
+    modelled = find_profile_model(job, study, feedback.part(0.05, 0.35))
+    kriging = modelled.kriging(study.survey.samples, feedback.part(0.35, 0.36), **options)
+    method = partial(modelled.kriging, feedback=feedback.quiet(), **options)
+    gaps = validate_gaps(method, study.survey, feedback.part(0.36, 0.4))
+    whole = validate_whole_profiles(method, study.survey, study.axis, feedback.part(0.4, 0.45))
+    log_validations(job, modelled, whole, gaps)
+    thumbnails = write_predictions(job, request, modelled, kriging, feedback.part(0.45, 0.97))
+    write_profile_model_outputs(job, modelled)
+    if job.has("OUTPUT_REPORT"):
+        from ...core.report.profiles import profiles_page
+
+        profiles_page(modelled, thumbnails, None, whole, gaps, feedback).write(
+            job.output_file("OUTPUT_REPORT")
+        )

@@ -1,0 +1,1 @@
+"""Kriging of profiles: holes with depth, and stations with time."""

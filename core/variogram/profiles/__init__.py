@@ -1,0 +1,1 @@
+"""Variograms over the map and a third axis: their model, fit, bins and file."""
