@@ -1,0 +1,185 @@
+"""Kriging with depth and with time, against gstat: Babbitt's drill holes and Germany's PM10."""
+
+import csv
+import gzip
+import json
+
+import numpy as np
+from harness import (
+    ROOT,
+    data_file,
+    is_quick,
+    print_table,
+    read_csv,
+    read_field,
+    run_algorithm,
+    run_command,
+    scratch_folder,
+    write_points,
+)
+
+CELLS = 2_000_000
+COLUMNS = ("x", "y", "level", "value", "profile")
+DEPTH = {"FIELD": "value", "Z_FIELD": "level", "GROUP_FIELD": "profile"}
+TIME = {"FIELD": "value", "TIME_FIELD": "level"}
+# The given models are those of profiles_gstat.R.
+GIVEN_IN_DEPTH = {
+    "MODEL": "exponential",
+    "NUGGET": 0.05,
+    "PARTIAL_SILL": 0.07,
+    "RANGE": 400,
+    "VERTICAL_RATIO": 0.25,
+}
+
+
+def read_rows(name, level, value, profile):
+    """The columns x, y, level, value and profile; None where the data set is absent."""
+    path = data_file(name)
+    if path is None:
+        return None
+    with gzip.open(path, "rt") as file:
+        rows = list(csv.DictReader(file))
+    x, y, levels, values, names = (
+        np.array([row[key] for row in rows]) for key in ("x", "y", level, value, profile)
+    )
+    levels = levels.astype("datetime64[D]") if level == "date" else levels
+    numbers = np.unique(names, return_inverse=True)[1]
+    return np.column_stack([each.astype(float) for each in (x, y, levels, values, numbers)])
+
+
+def layer(path, rows):
+    return write_points(path, rows[:, :2], "", **dict(zip(COLUMNS[2:], rows.T[2:])))
+
+
+def gstat(task, samples, targets, folder):
+    for name, rows in (("samples", samples), ("targets", targets)):
+        np.savetxt(folder / f"{name}.csv", rows, "%.12g", ",", header=",".join(COLUMNS), comments="")
+    run = run_command("Rscript", ROOT / "benchmarks" / "profiles_gstat.R", task, folder)
+    return run.seconds, read_csv(folder / "answer.csv")
+
+
+def held_out(algorithm, settings, task, rows, cases):
+    """Leaves out all `cases` in one run, and gives a row of scores for each."""
+    out = np.any(list(cases.values()), axis=0)
+    with scratch_folder() as folder:
+        points = folder / "points.gpkg"
+        layers = {
+            "INPUT": layer(folder / "in.gpkg", rows[~out]),
+            "TARGETS": layer(folder / "out.gpkg", rows[out]),
+        }
+        run_algorithm(algorithm, OUTPUT_POINTS=points, **layers, **settings)
+        mean, lower, upper = (read_field(points, name) for name in ("pred", "lower", "upper"))
+        _, rivals = gstat(task, rows[~out], rows[out], folder)
+    truth = rows[out, 3]
+    for name, case in cases.items():
+        chosen = case[out]
+        ours, *theirs = (
+            np.sqrt(np.mean((each - truth)[chosen] ** 2))
+            for each in (mean, *(rivals[key] for key in rivals.dtype.names))
+        )
+        coverage = np.mean(((lower <= truth) & (truth <= upper))[chosen])
+        yield [
+            name,
+            f"{chosen.sum():,}",
+            f"{ours:.4g}",
+            f"{min(theirs):.4g}",
+            f"{ours / min(theirs):.3f}",
+            f"{coverage:.3f}",
+        ]
+
+
+def gaps_and_stations(rows):
+    generator = np.random.default_rng(0)
+    station = rows[:, 4].astype(int)
+    week = ((rows[:, 2] - rows[:, 2].min()) // 7).astype(int)
+    stations = station % 6 == 0
+    weeks = (generator.random((station.max() + 1, week.max() + 1)) < 0.06)[station, week] & ~stations
+    days = (generator.random(len(rows)) < 0.05) & ~stations & ~weeks
+    return {"PM10, single days": days, "PM10, weeks": weeks, "PM10, whole stations": stations}
+
+
+def sum_metric_file(path):
+    def part(over, nugget, sill, reach, **more):
+        structure = {"family": "exponential", "partial_sill": sill, "range": reach}
+        return {"over": over, "nugget": nugget, "structures": [structure], **more}
+
+    parts = [part("both", 4, 80, 4e5, level_scale=2e5), part("ground", 8, 16, 1e5), part("levels", 0, 40, 2)]
+    document = {"format": "kriging-toolbox-variogram", "version": 2, "axis": "time", "dated": False}
+    path.write_text(json.dumps({**document, "parts": parts}))
+    return path
+
+
+def mapped(algorithm, settings, rows, bands, cells, folder):
+    """The run, and its number of cells in all bands."""
+    sides = np.ptp(rows[:, :2], axis=0)
+    pixel = float(np.sqrt(sides.prod() * bands / cells))
+    rasters = {"OUTPUT": folder / "map.tif", "OUTPUT_STDDEV": folder / "stddev.tif"}
+    run = run_algorithm(algorithm, INPUT=folder / "all.gpkg", PIXEL_SIZE=pixel, **rasters, **settings)
+    return run, int(np.ceil(sides / pixel).prod()) * bands
+
+
+def speed(name, algorithm, settings, given, task, rows, levels, cells, gstat_cells):
+    generator = np.random.default_rng(0)
+    some = rows[:gstat_cells].copy()
+    some[:, :2] = generator.uniform(rows[:, :2].min(axis=0), rows[:, :2].max(axis=0), (gstat_cells, 2))
+    some[:, 2] = np.sort(generator.choice(levels, gstat_cells))
+    with scratch_folder() as folder:
+        layer(folder / "all.gpkg", rows)
+        fitted, count = mapped(algorithm, settings, rows, len(levels), cells, folder)
+        plain, plain_count = mapped(
+            algorithm, {**settings, **given(folder)}, rows, len(levels), cells / 2, folder
+        )
+        theirs = gstat(task, rows, some, folder)[0] / gstat_cells
+    ours = plain.seconds / plain_count
+    return [
+        name,
+        f"{count:,}",
+        f"{fitted.seconds:.0f} s",
+        fitted.memory,
+        f"{1e6 * ours:.1f} µs",
+        f"{1e6 * theirs:,.0f} µs",
+        f"{theirs / ours:.0f}×",
+    ]
+
+
+def accuracy_rows(holes, stations):
+    yield from held_out("spacetime", TIME, "each_day", stations, gaps_and_stations(stations))
+    yield from held_out(
+        "krige3d", DEPTH, "fitted_in_depth", holes, {"Copper, whole holes": holes[:, 4] % 5 == 2}
+    )
+
+
+def speed_rows(holes, stations, cells):
+    levels = np.arange(-400.0, 1600, 100)
+    depth = {**DEPTH, "LEVELS": ";".join(map(str, levels))}
+    yield speed(
+        "Babbitt", "krige3d", depth, lambda _: GIVEN_IN_DEPTH, "given_in_depth", holes, levels, cells, 4_000
+    )
+
+    def given(folder):
+        return {"VARIOGRAM": sum_metric_file(folder / "model.json")}
+
+    yield speed(
+        "PM10", "spacetime", TIME, given, "given_in_time", stations, np.unique(stations[:, 2]), cells, 100
+    )
+
+
+def read_data():
+    holes = read_rows("babbitt_drillholes.csv.gz", "elev", "cu", "hole")
+    return holes, read_rows("germany_pm10_2005.csv.gz", "date", "pm10", "station")
+
+
+def main():
+    quick = is_quick(__doc__)
+    holes, stations = read_data()
+    if holes is None or stations is None:
+        return
+    print_table(
+        ["Left out", "Samples", "RMSE", "gstat's", "Ratio", "95% coverage"], accuracy_rows(holes, stations)
+    )
+    header = ["Data", "Cells", "Fit and map", "Peak memory", "A cell, model given", "gstat's", "Faster"]
+    print_table(header, speed_rows(holes, stations, CELLS // 100 if quick else CELLS))
+
+
+if __name__ == "__main__":
+    main()
