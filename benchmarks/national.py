@@ -54,9 +54,9 @@ def rows(folder, samples, side):
 
     tenth = round(side / np.sqrt(10))
     yield row("32 neighbours", tenth**2, krige(tenth, MAX_POINTS=32))
-    yield row("Default neighbourhood, 1% within the mask", side**2, krige(side, MASK=corner))
-    yield row("Default neighbourhood", tenth**2, krige(tenth))
-    yield row("Default neighbourhood", side**2, krige(side))
+    yield row("Global by iteration, 1% within the mask", side**2, krige(side, MASK=corner))
+    yield row("Global by iteration", tenth**2, krige(tenth))
+    yield row("Global by iteration", side**2, krige(side))
     contours = {"INPUT": folder / "map.tif", "OUTPUT": folder / "lines.gpkg", "CONTOUR_INTERVAL": 1}
     yield row("Contours of that map", side**2, harness.run_algorithm("contours", **contours))
     yield row(
@@ -66,9 +66,7 @@ def rows(folder, samples, side):
 
 if __name__ == "__main__":
     samples, side = (10_000, 1_000) if harness.is_quick(__doc__) else (1_000_000, 10_000)
-    print(
-        f"National maps: {samples:,} samples, prediction and variance. Target: 2 GB, time linear in cells.\n"
-    )
+    print(f"National maps: {samples:,} samples, prediction and variance. Target: 2.5 GB, linear time.\n")
     with harness.scratch_folder() as folder:
         harness.print_table(
             ["Work", "Cells", "Time", "Each cell", "Peak memory"], rows(folder, samples, side)

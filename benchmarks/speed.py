@@ -146,7 +146,7 @@ def scaling_rows(folder, shrink):
         ("Global, `BLOCK`", krige, 100, 25_000, {"MAX_POINTS": 0, "BLOCK": True}),
         ("32 neighbours", krige, 10_000, 100_000, {"MAX_POINTS": 32}),
         ("32 neighbours in 8 sectors", krige, 10_000, 25_000, {"MAX_POINTS": 32, "SECTORS": 8}),
-        ("Default neighbourhood", krige, 60_000, 100_000, {}),
+        ("Global by iteration", krige, 60_000, 100_000, {}),
         ("Variogram", variogram, 20_000, None, {}),
         ("Leave one out, global", crossvalidate, 500, None, {"MAX_POINTS": 0}),
         ("Leave one out, 32 neighbours", crossvalidate, 5_000, None, {"MAX_POINTS": 32}),
