@@ -19,6 +19,7 @@ from .arrays import Array
 
 _ONE, _ZERO = (ctypes.byref(ctypes.c_double(number)) for number in (1.0, 0.0))
 _SMALLEST_PRODUCT = 20_000  # multiplications; below it the call costs more than it saves
+_SMALLEST_INVERSE = 90  # rows; the same for an inverse
 
 
 @cache
@@ -80,3 +81,16 @@ def cholesky(matrix: Array) -> Array | None:
     size = _integer(len(matrix))
     factorise(b"L", size, matrix.ctypes.data, size, ctypes.byref(status))
     return None if status.value else matrix
+
+
+def inverse_cholesky(matrix: Array) -> Array | None:
+    """L⁻¹ for a symmetric `matrix` LLᵀ; None if there is no factor."""
+    invert = _routine("cython_lapack", "dtrtri", 6)
+    if invert is None or len(matrix) < _SMALLEST_INVERSE:
+        lower, failed = lapack.dpotrf(matrix.T, lower=1)
+        return None if failed else lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
+    factor = cholesky(np.triu(matrix).T)
+    if factor is not None:
+        size = _integer(len(matrix))
+        invert(b"L", b"N", size, factor.ctypes.data, size, _integer(0))
+    return factor

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.spatial.distance import pdist, squareform
 
 from ...base.arrays import Array
 from ...base.errors import KrigingError
-from ...base.native import product
+from ...base.native import inverse_cholesky, product
 from ...base.threads import checkpoint, slices
 from ...covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel
 from ...data.distances import diagonal
@@ -20,11 +20,15 @@ from .selection import select_nodes
 
 # How many nodes a patch sees. Amid samples it is the first count that comes close to a larger one's variance.
 _COUNTS = (48, 64, 96, 128, 192)
-_WIDE_COUNT = 256  # in a wide gap
+_NARROW_COUNT = 96  # at least, in a narrow gap
+_WIDE_COUNT = 256  # in a wide one
 _COUNT_FOR_MEAN = 160
-_CLOSE = 0.015  # of the variance beyond the nugget
-_MOST_WORK = 4e9  # landmarks × count², which bounds the time for a whole map's systems
-_WIDE_FROM = 1 / 200  # of the samples' extent; there can be only so many such patches
+# Landmarks × count² measures the time for a whole map's systems.
+_LITTLE_WORK = 3e8
+_MOST_WORK = 1.2e9  # the second count is always allowed
+_CLOSE = 0.01  # for little work: of the variance without the nugget, which would hide a faint pattern
+_CLOSE_ENOUGH = 0.03  # of the whole variance
+_WIDE_FROM = 1 / 50  # of the samples' extent; there can be only so many such patches
 
 _LAYERS = 2.0  # patches over a place, on average
 _LAYERS_IF_CLOSE = 1.5  # where the fewest nodes do, so that neighbouring patches hardly differ
@@ -65,17 +69,20 @@ class PatchSystem:
 
     def tuned(self, probes: Targets) -> PatchSystem:
         """With the fewest nodes that come close to the variance of many, at `probes` amid the samples."""
-        affordable = np.sqrt(_MOST_WORK / self.cover.landmarks.n)
-        counts = [count for count in _COUNTS if self.count <= count <= affordable]
-        prior = self.kernel.at_zero - self.kernel.nugget + self.offset
+        landmarks = self.cover.landmarks.n
+        most = max(np.sqrt(_MOST_WORK / landmarks), _COUNTS[1])
+        counts = [count for count in _COUNTS if self.count <= count <= most]
         if len(counts) < 2:
             return self
+        prior = self.kernel.at_zero - self.kernel.nugget + self.offset
         best = prior - replace(self, count=_WIDE_COUNT).sums(probes)[-1]
-        for count in counts[:-1]:
+        for count, following in zip(counts, counts[1:]):
             layers = _LAYERS_IF_CLOSE if count == _COUNTS[0] else self.cover.layers
             system = replace(self, count=count, cover=replace(self.cover, layers=layers))
             misses = np.abs(prior - system.sums(probes)[-1] - best)
-            if (misses <= _CLOSE * best + SMALLEST_PIVOT).all():
+            is_cheap = landmarks * following**2 <= _LITTLE_WORK
+            allowed = _CLOSE * best if is_cheap else _CLOSE_ENOUGH * (best + self.kernel.nugget)
+            if (misses <= allowed + SMALLEST_PIVOT).all():
                 return system
         return replace(self, count=counts[-1])
 
@@ -108,7 +115,7 @@ class PatchSystem:
         counts = np.full(len(centres), self.count)
         # Far samples weigh more in a gap, and in the small variance of a cell's average.
         demanding = self.cover.faces_a_shore(centres) | (cell > 0)
-        counts[demanding] = min(2 * self.count, _WIDE_COUNT)
+        counts[demanding] = max(self.count, _NARROW_COUNT)
         counts[demanding & (radii > _WIDE_FROM * self.extent)] = _WIDE_COUNT
         answers = np.empty((self.tree.columns.shape[1] + 1, shares.nnz))
         for count in np.unique(counts):
@@ -139,12 +146,11 @@ class PatchSystem:
         return result
 
     def _inverse_factor(self, places: Array, variances: Array) -> Array:
-        matrix = self.kernel.between(places, places)
-        if self.offset:
-            matrix += self.offset
+        pairs = self.kernel.over(lambda axes: pdist(places[:, axes]))
+        matrix = squareform(pairs + self.offset, checks=False)
         for floor in FLOORS:
             matrix.flat[:: len(matrix) + 1] = variances + floor
-            lower, failed = lapack.dpotrf(matrix.T, lower=1)
-            if not failed and lower.diagonal().min() ** 2 > SMALLEST_PIVOT:
-                return lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
+            inverse = inverse_cholesky(matrix)
+            if inverse is not None and inverse.diagonal().max() ** 2 * SMALLEST_PIVOT < 1:
+                return inverse
         raise KrigingError(NO_COVARIANCE)

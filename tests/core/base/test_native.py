@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import cython_blas, cython_lapack
 
 from kriging_toolbox.core.base import native
-from kriging_toolbox.core.base.native import cholesky, product
+from kriging_toolbox.core.base.native import cholesky, inverse_cholesky, product
 
 VIEWS = {
     "plain": lambda a: a,
@@ -42,3 +42,12 @@ def test_cholesky_factorises_or_says_that_it_cannot():
     matrix = root @ root.T + np.eye(30)
     assert np.allclose(np.tril(cholesky(matrix.copy())), np.linalg.cholesky(matrix))
     assert cholesky(-matrix) is None
+
+
+@pytest.mark.parametrize("size", [7, 120])
+def test_the_inverse_factor_whitens(size):
+    root = np.random.default_rng(0).normal(size=(size, 2 * size))
+    matrix = root @ root.T
+    inverse = inverse_cholesky(matrix)
+    np.testing.assert_allclose(inverse @ matrix @ inverse.T, np.eye(size), atol=1e-10)
+    assert inverse_cholesky(-matrix) is None
