@@ -1,0 +1,1 @@
+"""Cokriging: a map of one variable that borrows from others."""

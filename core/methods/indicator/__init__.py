@@ -1,0 +1,1 @@
+"""Indicator kriging: the probabilities of classes."""
