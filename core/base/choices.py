@@ -2,9 +2,12 @@
 
 DUPLICATES = ("mean", "median", "first", "drop", "keep")
 NON_DETECTS = ("skip", "half", "limit")
+COKRIGING_DUPLICATES = ("mean", "median", "first", "drop")
 TRANSFORMS = ("none", "log", "sqrt", "anscombe", "boxcox", "normalscore")
 MODELS = ("auto", "spherical", "exponential", "gaussian", "matern", "cubic", "power", "linear")
 FROM_FILE = "file"  # stands beside the MODELS in a dialog
+COKRIGING_MODELS = ("auto", "spherical", "exponential", "gaussian", "matern", "cubic")
+SECONDARY_TRANSFORMS = ("same", *TRANSFORMS)
 FITS = ("auto", "cressie", "pairs", "distance", "ols", "ml", "reml")
 ESTIMATORS = ("classical", "robust")
 LAG_POSITIONS = ("mean", "centre")
