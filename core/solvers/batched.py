@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,6 +13,7 @@ from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.native import cholesky, product
 from ..base.threads import slices
+from ..covariance.coregional_kernel import CoregionalKernel
 from ..covariance.kernel import FLOORS, NO_COVARIANCE, SMALLEST_PIVOT, Kernel
 from .cholesky import factorise
 
@@ -26,7 +28,7 @@ def _pairs(size: int) -> tuple[Array, ...]:
     return np.maximum(member, other), np.minimum(member, other)
 
 
-def _with_followers(operation: np.ufunc, members: Array) -> Array:
+def _with_followers(operation: Callable[[Array, Array], Array], members: Array) -> Array:
     """`operation` on the `_pairs` of `members` (k, g). Shifted views spare gathering each pair."""
     size, groups = members.shape
     shifted = sliding_window_view(np.concatenate([members, members], axis=None), size * groups)[::groups]
@@ -49,7 +51,10 @@ def pair_covariances(kernel: Kernel, places: Array, absent: Array, offset: Array
             squares += other
         return np.sqrt(squares, out=squares)
 
-    result = kernel.over(distances)
+    if isinstance(kernel, CoregionalKernel):
+        result = kernel.of_pairs(distances(slice(-1)), _with_followers(kernel.pair, places.T[-1]))
+    else:
+        result = kernel.over(distances)
     if offset.any():
         result += offset
     if absent.any():

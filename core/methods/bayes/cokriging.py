@@ -13,12 +13,14 @@ from ...base.errors import KrigingError
 from ...base.native import product
 from ...base.threads import checkpoint, slices
 from ...data.coincidence import coincidence_distance
+from ...data.stacking import Stacking
 from ...data.trees import break_ties, search_tree
 from ...solvers.cholesky import factorise, solve_transposed
 from ...solvers.gls import residuals
-from .covariance import SINGULAR, Batch, Factor
-from .neighbours import neighbour_count
-from .observations import Observations, Stacking
+from ...solvers.stacked.matrices import Batch
+from ...solvers.stacked.neighbours import neighbour_count
+from .covariance import SINGULAR, Factor
+from .observations import Observations
 from .specification import Parameters
 
 

@@ -12,11 +12,11 @@ from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import require_memory
 from ...base.threads import abandonable
+from ...solvers.stacked.neighbours import neighbour_count
 from .chain import Density
 from .defaults import cast, residual_variances, with_defaults
 from .dic import Criterion, conditional_criterion, marginal_criterion
 from .likelihood import MOST_EXACT, MarginalLikelihood, is_exact
-from .neighbours import neighbour_count
 from .observations import Observations
 from .parameterisation import ParameterSpace
 from .posterior import Posterior

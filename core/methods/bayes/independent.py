@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ...base.arrays import Array
+from ...data.stacking import Stacking
 from ...solvers.vecchia import SparseFactor
-from .observations import Stacking
 from .specification import Parameters
 
 

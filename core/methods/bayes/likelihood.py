@@ -11,9 +11,10 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.limits import require_memory
 from ...solvers.gls import GlsFit
-from .covariance import Exact, Factor, Factoriser, require_factor
+from ...solvers.stacked.matrices import Exact
+from ...solvers.stacked.neighbours import NearestNeighbours, neighbour_count
+from .covariance import Factor, Factoriser, require_factor
 from .independent import Independent
-from .neighbours import NearestNeighbours, neighbour_count
 from .observations import Observations
 from .priors import Normal
 from .specification import Parameters, Specification

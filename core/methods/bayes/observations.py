@@ -13,31 +13,9 @@ from ...base.naming import unique_names
 from ...data.coincidence import label_places
 from ...data.frame import Frame
 from ...data.samples import Samples
+from ...data.stacking import Stacking
 from ...data.trend import Trend
 from ...estimates.predictor import Targets
-
-
-@dataclass(frozen=True)
-class Stacking:
-    """Says for each entry of a stacked vector where it lies and which response it is."""
-
-    coords: Array  # (sites, d)
-    site: Array
-    response: Array
-    responses: int
-
-    def __len__(self) -> int:
-        return len(self.site)
-
-    def extended(self, coords: Array) -> Stacking:
-        """With every response at further sites."""
-        site, response = np.divmod(np.arange(len(coords) * self.responses), self.responses)
-        return Stacking(
-            np.vstack([self.coords, coords]),
-            np.append(self.site, len(self.coords) + site),
-            np.append(self.response, response),
-            self.responses,
-        )
 
 
 @dataclass(frozen=True)

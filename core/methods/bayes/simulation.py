@@ -13,10 +13,11 @@ from ...base.feedback import Feedback
 from ...base.limits import MAX_BAYES_OBSERVATIONS, MAX_JOINT_VALUES, require_memory
 from ...base.threads import abandonable, ordered_map
 from ...estimates.predictor import Targets
-from .covariance import Exact, Factoriser, require_factor
+from ...solvers.stacked.matrices import Exact
+from ...solvers.stacked.neighbours import NearestNeighbours, neighbour_count
+from .covariance import Factoriser, require_factor
 from .independent import Independent
 from .likelihood import MOST_EXACT
-from .neighbours import NearestNeighbours, neighbour_count
 from .posterior import Posterior
 
 _MOST_PARAMETER_DRAWS = 250  # each costs a factorisation; further draws share them

@@ -9,6 +9,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.choices import BAYES_DECAYS, BAYES_MODELS, BAYES_NOISES, BAYES_SPATIAL
 from ...base.errors import KrigingError, require_choice
+from ...covariance.coregionalisation import LinearModel
 from ...covariance.families import FAMILIES
 
 NUGGET_FLOOR = 1e-6  # of the variance, for a smooth process without noise
@@ -79,7 +80,7 @@ def free_entries(form: str, size: int) -> list[tuple[int, int]]:
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(LinearModel):
     specification: Specification
     loadings: Array  # A, the lower Cholesky factor of K
     noise: Array  # Ψ
@@ -95,6 +96,10 @@ class Parameters:
     def spatial(self) -> Array:
         """K."""
         return self.loadings @ self.loadings.T
+
+    @property
+    def within_site(self) -> Array:
+        return self.spatial + self.noise
 
     def pack(self) -> Array:
         entries = [

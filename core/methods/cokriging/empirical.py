@@ -30,7 +30,9 @@ def common_cutoff(variables: Variables) -> float:
     return diagonal(variables.primary.samples.coords) / 3 or diagonal(variables.stacking.coords) / 3
 
 
-def cross_variogram(variables: Variables, first: int, second: int, sill: float, feedback: Feedback) -> CrossBins:
+def cross_variogram(
+    variables: Variables, first: int, second: int, sill: float, feedback: Feedback
+) -> CrossBins:
     """Where two variables share too few sites it is their `sill` less their covariance."""
     binning = Binning(common_cutoff(variables))
     rows, other_rows = variables.shared(first, second)
@@ -49,7 +51,9 @@ def cross_variogram(variables: Variables, first: int, second: int, sill: float, 
     return CrossBins(of_sum.lag, of_sum.pairs, (of_sum.gamma - of_difference.gamma) * np.prod(deviations) / 4)
 
 
-def _from_covariance(variables: Variables, first: int, second: int, sill: float, binning: Binning) -> CrossBins:
+def _from_covariance(
+    variables: Variables, first: int, second: int, sill: float, binning: Binning
+) -> CrossBins:
     coords, values = [], []
     for index in (first, second):
         some = subsample(len(variables.residuals[index]), _MOST_APART)
@@ -60,5 +64,7 @@ def _from_covariance(variables: Variables, first: int, second: int, sill: float,
     lags = np.ceil(distances[near] / binning.cutoff * binning.lags).astype(int)
     pairs = np.bincount(lags)
     held = np.flatnonzero(pairs)
-    lag, covariance = (np.bincount(lags, each[near])[held] / pairs[held] for each in (distances, np.outer(*values)))
+    lag, covariance = (
+        np.bincount(lags, each[near])[held] / pairs[held] for each in (distances, np.outer(*values))
+    )
     return CrossBins(lag, pairs[held], sill - covariance, True)

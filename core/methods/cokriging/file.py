@@ -89,7 +89,9 @@ def write_coregionalisation(model: Coregionalisation, variables: Variables, path
         "unit": primary.frame.unit,
         "unit_in_metres": primary.frame.unit_in_metres,
         "nugget": model.nugget.tolist(),
-        "structures": [{key: value for key, value in each.items() if value is not None} for each in structures],
+        "structures": [
+            {key: value for key, value in each.items() if value is not None} for each in structures
+        ],
         "azimuth": model.azimuth,
         "ratio": model.ratio,
     }
@@ -107,7 +109,10 @@ def read_coregionalisation(path: str | Path) -> SavedCoregionalisation:
 
 
 def _parse(entries: dict[str, Any]) -> SavedCoregionalisation:
-    variables = [require_object(each, "A variable", ("field", "transform")) for each in entry(entries, "variables", list)]
+    variables = [
+        require_object(each, "A variable", ("field", "transform"))
+        for each in entry(entries, "variables", list)
+    ]
     fields = tuple(entry(each, "field", str) for each in variables)
     transforms = tuple(entry(each, "transform", str, "none") for each in variables)
     for transform in transforms:
@@ -140,7 +145,9 @@ def _structure(entries: dict[str, Any]) -> Structure:
 def _matrix(entries: dict[str, Any], key: str, subject: str, fields: Sequence[str]) -> Array:
     rows = [list_entry({key: row}, key, float) for row in list_entry(entries, key, list)]
     if [len(row) for row in rows] != [len(fields)] * len(fields):
-        raise KrigingError(f"{subject} must have {len(fields)} rows of {len(fields)} numbers, one for each variable.")
+        raise KrigingError(
+            f"{subject} must have {len(fields)} rows of {len(fields)} numbers, one for each variable."
+        )
     matrix = np.array(rows)
     if not np.abs(matrix).max() < 1e150:
         raise KrigingError(f"{subject} holds {np.abs(matrix).max():g}; it must hold ordinary numbers.")
@@ -163,7 +170,9 @@ def _require_covariance(matrix: Array, subject: str, fields: Sequence[str]) -> N
                 "own. Make it smaller."
             )
         if abs(matrix[row, column] - matrix[column, row]) > _ROUNDING * limits[row, column]:
-            raise KrigingError(f"{between} above the diagonal and {matrix[column, row]:g} below it. Make them equal.")
+            raise KrigingError(
+                f"{between} above the diagonal and {matrix[column, row]:g} below it. Make them equal."
+            )
     if np.linalg.eigvalsh(matrix / np.where(limits > 0, limits, 1.0))[0] < -_ROUNDING:
         raise KrigingError(
             f"{subject} is not positive semidefinite: its correlations contradict each other. Make the numbers "

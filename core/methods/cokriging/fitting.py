@@ -53,12 +53,15 @@ def related_secondaries(variables: Variables, feedback: Feedback) -> list[int]:
     related = []
     for index, gain in zip(secondaries, gains):
         feedback.progress(index / len(secondaries))
+        feedback.detail(
+            f"A relation with '{variables.names[index]}' lowers the deviance by {max(gain, 0):.1f}; evidence "
+            f"is more than {_RELATED:g}."
+        )
         if gain > _RELATED:
             related.append(index)
         else:
             feedback.info(
-                f"'{variables.names[index]}' is left out: it shows no relation to '{variables.names[0]}'. "
-                f"It lowers the deviance by {max(gain, 0):.1f}, and evidence is more than {_RELATED:g}."
+                f"'{variables.names[index]}' is left out: it shows no relation to '{variables.names[0]}'."
             )
     return related
 
@@ -67,7 +70,7 @@ def fit_coregionalisation(variables: Variables, family: str, feedback: Feedback)
     """A nugget and one or two structures of the `family`, with an anisotropy where that is clear."""
     require_choice("MODEL", family, COKRIGING_MODELS)
     likelihood = _likelihood(variables)
-    feedback.info(
+    feedback.detail(
         f"Fitting the coregionalisation by maximum likelihood with weak priors, on {likelihood.count:,} of "
         f"{len(variables.stacking):,} values."
     )
@@ -121,7 +124,9 @@ def _deviations(variables: Variables) -> Array:
 
 
 def _likelihood(variables: Variables) -> BlockLikelihood:
-    return BlockLikelihood(variables.stacking, np.concatenate([each / each.std() for each in variables.residuals]))
+    return BlockLikelihood(
+        variables.stacking, np.concatenate([each / each.std() for each in variables.residuals])
+    )
 
 
 def _gain_of_relation(pair: Variables) -> float:
@@ -154,7 +159,9 @@ def _split(model: Coregionalisation) -> Coregionalisation:
 
 
 def _of_kind(model: Coregionalisation, kind: Kind) -> Coregionalisation:
-    return replace(model, structures=tuple(_structure(kind, each.effective_range or 1.0) for each in model.structures))
+    return replace(
+        model, structures=tuple(_structure(kind, each.effective_range or 1.0) for each in model.structures)
+    )
 
 
 def _shortest_first(model: Coregionalisation) -> Coregionalisation:

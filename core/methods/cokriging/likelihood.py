@@ -74,11 +74,14 @@ class BlockLikelihood:
         slopes /= 2 * _STEP * squares
         further = model.correlations(distances * (1 + _STEP))
         metrics = [
-            np.einsum("ce,e->c", self._products, slopes * share.take(self._pairs) * (far - near)) * each.range**2
+            np.einsum("ce,e->c", self._products, slopes * share.take(self._pairs) * (far - near))
+            * each.range**2
             for share, near, far, each in zip(model.shares(), correlations, further, model.structures)
         ]
         halves = np.reshape(matrices, model.matrices.shape) / 2
-        return Slopes(deviance, halves + halves.swapaxes(1, 2), np.reshape(metrics, (-1, dimensions, dimensions)))
+        return Slopes(
+            deviance, halves + halves.swapaxes(1, 2), np.reshape(metrics, (-1, dimensions, dimensions))
+        )
 
     def _deviance(self, covariances: Array) -> tuple[float, Array] | None:
         """With its derivative by each covariance, which is C⁻¹ − C⁻¹zzᵀC⁻¹."""

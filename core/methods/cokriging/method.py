@@ -37,7 +37,7 @@ _LEAST_SHARE = 1e-10  # of a sample's precision; where the trend leaves less, th
 class Cokriging:
     """Predicts the primary variable."""
 
-    kriging: Kriging
+    kriging: Kriging  # of the stacked samples
     trend: Trend  # the primary's
     trees: Trees
     finder: StackedFinder | None
@@ -51,7 +51,9 @@ class Cokriging:
         if self.trend.size > 1:
             return estimate
         # A secondary that is out of reach takes its constant along, which is no cause for a warning.
-        return replace(estimate, tallies={text: n for text, n in estimate.tallies.items() if text is not DROPPED})
+        return replace(
+            estimate, tallies={text: n for text, n in estimate.tallies.items() if text is not DROPPED}
+        )
 
     def leave_out(self, rows: Array, radii: Array) -> Gaussian:
         """Each primary sample of `rows`, without itself and without each secondary within its radius."""
@@ -63,9 +65,12 @@ class Cokriging:
             by_sample = np.full((self.finder.sizes[0], hidden.shape[1]), -1, np.int32)
             by_sample[rows] = hidden
             estimate = replace(system, finder=replace(self.finder, hidden=by_sample)).leave_one_out(rows)
-        else:
+        elif isinstance(system, FarField):
             estimate = _leave_out_globally(system.system, hidden)
-        return self.kriging.restore(estimate)
+        scale = system.kernel.scale
+        return Gaussian(
+            estimate.mean + self.kriging.level, estimate.variance * scale, estimate.lagrange * scale
+        )
 
 
 def make_cokriging(
@@ -111,10 +116,14 @@ def _stacked(variables: Variables, model: Coregionalisation) -> Samples:
     coords = np.column_stack([stacking.coords[stacking.site], stacking.response])
     # The first column is the primary's constant, for which the common one stands in.
     terms = block_diag(*designs)[:, 1:]
-    return Samples(coords, np.concatenate(values), terms, np.zeros(len(coords)), tuple(names[1:]), Space(coords.shape[1]))
+    return Samples(
+        coords, np.concatenate(values), terms, np.zeros(len(coords)), tuple(names[1:]), Space(coords.shape[1])
+    )
 
 
-def _choose_finder(variables: Variables, search: Search, feedback: Feedback) -> tuple[StackedFinder | None, str]:
+def _choose_finder(
+    variables: Variables, search: Search, feedback: Feedback
+) -> tuple[StackedFinder | None, str]:
     sizes = tuple(len(survey.samples) for survey in variables.surveys)
     if search.max_points is None and search.sectors > 1:
         search = replace(search, max_points=max(_DEFAULT_COUNT, search.min_points))
@@ -126,7 +135,9 @@ def _choose_finder(variables: Variables, search: Search, feedback: Feedback) -> 
         finders.append(finder or Nearest(*tie_free_tree(survey.samples.coords, None), len(survey.samples)))
     nearest = f"the nearest {search.max_points}" if search.max_points else "the"
     within = "" if search.radius is None else f" within {search.radius:g}"
-    return StackedFinder(tuple(finders), sizes, search.min_points), f"local: {nearest} samples of each{within}"
+    return StackedFinder(
+        tuple(finders), sizes, search.min_points
+    ), f"local: {nearest} samples of each{within}"
 
 
 def _leave_out_globally(system: GlobalSystem, hidden: Array) -> Gaussian:
@@ -146,5 +157,9 @@ def _leave_out_globally(system: GlobalSystem, hidden: Array) -> Gaussian:
         if np.linalg.eigvalsh(remaining)[0] > _LEAST_SHARE * block[0, 0]:
             covariances = np.linalg.inv(remaining)[0]
             error = covariances @ system.weights[0, used[members]]
-            answers[:, index] = held_out.values[index] - error, covariances[0], terms[:, index] @ own @ covariances
+            answers[:, index] = (
+                held_out.values[index] - error,
+                covariances[0],
+                terms[:, index] @ own @ covariances,
+            )
     return Gaussian(*answers)

@@ -59,7 +59,10 @@ class StackedFinder:
     def find(self, coords: Array, excluded: Array | None) -> Groups:
         """The last column of `coords` is the variable, which the searches do not see."""
         points = np.ascontiguousarray(coords[:, :-1])
-        found = [self.finders[0].find(points, excluded), *(each.find(points, None) for each in self.finders[1:])]
+        found = [
+            self.finders[0].find(points, excluded),
+            *(each.find(points, None) for each in self.finders[1:]),
+        ]
         joint = Groups.of(np.column_stack([each.of_target * len(found) + i for i, each in enumerate(found)]))
         starts = np.cumsum([0, *self.sizes])
         parts = [each.sets[column // len(found)] for each, column in zip(found, joint.sets.T)]

@@ -111,7 +111,9 @@ class _Chart:
             return _LEVEL**2, np.zeros(len(point))
         penalty, penalty_slopes = _matrix_prior(model.matrices + _JITTER * np.eye(model.size))
         factors = self._factors(point)
-        by_factor = 2 * self._roots.swapaxes(1, 2) @ (slopes.matrices + penalty_slopes) @ self._roots @ factors
+        by_factor = (
+            2 * self._roots.swapaxes(1, 2) @ (slopes.matrices + penalty_slopes) @ self._roots @ factors
+        )
         by_factor[self._on_diagonal] *= factors[self._on_diagonal]
         geometry = point[self._lower.sum() :]
         dimensions = self.likelihood.coords.shape[1]

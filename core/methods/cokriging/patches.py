@@ -44,7 +44,13 @@ class Patchwork:
     def of(cls, kernel: CoregionalKernel, places: Array, columns: Array) -> Patchwork:
         points = [places[places[:, -1] == variable, :-1] for variable in range(kernel.coregionalisation.size)]
         sites = np.unique(places[:, :-1], axis=0)
-        return cls(kernel, places, columns, Trees.of(points), Cover.of(sites, _LEAST_RADIUS * diagonal(sites), _OVERLAP))
+        return cls(
+            kernel,
+            places,
+            columns,
+            Trees.of(points),
+            Cover.of(sites, _LEAST_RADIUS * diagonal(sites), _OVERLAP),
+        )
 
     def blend(self, targets: Targets) -> Array:
         """(columns + 1, m)."""
@@ -53,7 +59,9 @@ class Patchwork:
             places = self.kernel.place(targets.coords[part])
             centres, radii, shares = self.cover.patches(places[:, :-1])
             for some in slices(len(centres), _PATCHES_AT_ONCE):
-                for patch, rows in enumerate(self._members(centres[some], radii[some], _COMPANIONS), some.start):
+                for patch, rows in enumerate(
+                    self._members(centres[some], radii[some], _COMPANIONS), some.start
+                ):
                     entries = slice(shares.indptr[patch], shares.indptr[patch + 1])
                     served = shares.indices[entries]
                     sums = self._solve(rows, places[served], targets.meet_the_nugget)
@@ -91,7 +99,9 @@ class Patchwork:
         result = np.empty((known.shape[1] + 1, len(targets)))
         for part in slices(len(targets), _COLUMNS_AT_ONCE):
             checkpoint()
-            white = lapack.dtrtrs(lower, self.kernel.between(places, targets[part], nugget=nugget), lower=1)[0]
+            white = lapack.dtrtrs(lower, self.kernel.between(places, targets[part], nugget=nugget), lower=1)[
+                0
+            ]
             result[:-1, part] = product(known.T, white)
             result[-1, part] = np.einsum("ij,ij->j", white, white)
         return result

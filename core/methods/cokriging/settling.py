@@ -80,10 +80,15 @@ def settle(
     # Kriging alone speaks only where it makes the map.
     alone = _alone(variables, family, given, search, feedback if len(members) == 1 else feedback.quiet())
     if len(members) == 1:
-        feedback.info("The secondary data did not help: none is related to the primary, which is kriged alone.")
+        feedback.conclude(
+            "Secondary data",
+            "The secondary data did not help: none is related to the primary, which is kriged alone.",
+        )
         return _completed(alone, members, given, feedback)
     used = variables.take(members)
-    model = fit_coregionalisation(used, family, feedback.part(0.2, 0.7)) if given is None else given.take(members)
+    model = (
+        fit_coregionalisation(used, family, feedback.part(0.2, 0.7)) if given is None else given.take(members)
+    )
     _log_model(used, model, feedback)
     cokriging = make_cokriging(used, model, feedback.part(0.7, 0.9), search)
     validations = [_validate(cokriging, used, each, feedback.part(0.9, 1)) for each in places]
@@ -94,7 +99,7 @@ def settle(
     for validation, ratio, where in zip(validations, ratios, places):
         _log_verdict(validation, alone.alone, ratio, where is None, feedback)
     if given is None and not min(ratios) < 1:
-        feedback.info("The primary is kriged alone, since that does at least as well.")
+        feedback.conclude("Choice", "The primary is kriged alone, since that does at least as well.")
         return _completed(_alone(variables, family, None, search, feedback), [0], None, feedback)
     return _completed(settled, members, given, feedback)
 
@@ -121,7 +126,9 @@ def _completed(
 ) -> Settled:
     if settled.validation is not None:
         settled.validation.log(feedback)
-    return replace(settled, model=given or with_unrelated(settled.model, members, settled.variables, feedback))
+    return replace(
+        settled, model=given or with_unrelated(settled.model, members, settled.variables, feedback)
+    )
 
 
 def _validate(
@@ -141,7 +148,9 @@ def _validate(
     if validation is None:
         return None
     unit = variables.primary.frame.unit_label
-    hidden = [f"{name} within {radius:.3g} {unit}" for name, radius in zip(variables.names[1:], radii) if radius]
+    hidden = [
+        f"{name} within {radius:.3g} {unit}" for name, radius in zip(variables.names[1:], radii) if radius
+    ]
     note = f"with {', '.join(hidden)}" if hidden else "but keep the secondaries there"
     return replace(validation, description=f"{validation.description}, {note}")
 
@@ -162,14 +171,17 @@ def _modelled_rmse(validation: Validation) -> float:
     return float(np.sqrt(np.nanmean(errors**2))) or np.finfo(float).tiny
 
 
-def _log_verdict(together: Validation, alone: Validation, ratio: float, is_map: bool, feedback: Feedback) -> None:
+def _log_verdict(
+    together: Validation, alone: Validation, ratio: float, is_map: bool, feedback: Feedback
+) -> None:
     verdict = "helped" if ratio < 1 - _SLIGHT else "helped very little" if ratio < 1 else "did not help"
     scale = "" if together.transform.name == "none" else " on the transformed scale"
     cure = " They help most where they are known at many more places." if ratio >= 1 - _SLIGHT else ""
-    feedback.info(
+    feedback.conclude(
+        "Secondary data" if is_map else "Secondary data at the targets",
         f"The secondary data {verdict} {'between the samples' if is_map else 'at the targets'}: RMSE "
         f"{together.scores.rmse:.5g} with them and {alone.scores.rmse:.5g} alone, a change of "
-        f"{ratio - 1:+.1%}{scale} ({together.description}).{cure}"
+        f"{ratio - 1:+.1%}{scale} ({together.description}).{cure}",
     )
 
 

@@ -51,7 +51,9 @@ class Classes:
         """A value on a threshold lies in the class below it."""
         limits = sorted(set(thresholds))
         if not 1 <= len(limits) < MAX_CLASSES:
-            raise KrigingError(f"THRESHOLDS lists {len(limits):,} numbers; it must be 1 to {MAX_CLASSES - 1}.")
+            raise KrigingError(
+                f"THRESHOLDS lists {len(limits):,} numbers; it must be 1 to {MAX_CLASSES - 1}."
+            )
         numbers = [f"{limit:.12g}" for limit in limits]
         between = [f"{low} to {high}" for low, high in zip(numbers, numbers[1:])]
         names = (f"up to {numbers[0]}", *between, f"above {numbers[-1]}")
@@ -83,7 +85,9 @@ def _sort_key(name: str) -> tuple[float, str]:
 
 def _codes(names: Sequence[str]) -> tuple[int, ...]:
     """The classes' own where they are whole numbers that fit a palette; else they count from 1."""
-    if all(len(name) < 10 and name.isdecimal() and name == str(min(int(name), LARGEST_CODE)) for name in names):
+    if all(
+        len(name) < 10 and name.isdecimal() and name == str(min(int(name), LARGEST_CODE)) for name in names
+    ):
         return tuple(map(int, names))
     return tuple(range(1, len(names) + 1))
 

@@ -67,7 +67,9 @@ def prepare_classes(rows: Rows, classes: Classes, feedback: Feedback) -> ClassSu
 def _log_counts(survey: ClassSurvey, feedback: Feedback) -> None:
     classes = survey.classes
     counts = survey.counts
-    listed = (f"{code} = '{name}' ({count:,})" for code, name, count in zip(classes.codes, classes.names, counts))
+    listed = (
+        f"{code} = '{name}' ({count:,})" for code, name, count in zip(classes.codes, classes.names, counts)
+    )
     feedback.info(f"Classes of '{classes.field}', with their cell values and samples: {', '.join(listed)}.")
     if np.count_nonzero(counts) == 1:
         cure = " Check THRESHOLDS and their unit." if classes.thresholds else ""

@@ -88,7 +88,9 @@ class ClassValidation:
             )
 
 
-def validate_classes(kriging: IndicatorKriging, survey: ClassSurvey, feedback: Feedback) -> ClassValidation | None:
+def validate_classes(
+    kriging: IndicatorKriging, survey: ClassSurvey, feedback: Feedback
+) -> ClassValidation | None:
     """Leaves out one place at a time, on a subsample of large data; None where the places are too few."""
     count = len(survey.places)
     if count < _FEWEST_PLACES:

@@ -62,7 +62,7 @@ class Expansion:
 
     def rough(self, box: Patch) -> Array:
         """Which near samples have a peak or a kink that could slip between the box's nodes."""
-        closest, farthest = box.distances(self.system.places[self.near])
+        closest, farthest = box.distances(self.system.places[self.near, :2])
         reach, kernel = box.half.max(), self.system.kernel
         rough = closest < 0.5 * reach + kernel.tolerance
         for each in kernel.model.structures:
@@ -125,7 +125,9 @@ class Expansion:
 
     def _covariances(self, some: slice, points: Array) -> Array:
         places = self.system.places.take(self.near[some], axis=0)
-        result = self.system.kernel.between(places, np.ascontiguousarray(points.T), nugget=self.nugget)
+        targets = np.zeros((points.shape[1], places.shape[1]))  # in cokriging, a last 0 names the variable
+        targets[:, :2] = points.T
+        result = self.system.kernel.between(places, targets, nugget=self.nugget)
         return np.subtract(result, self.base[some, None], out=result)
 
     def _kriging_weights(self, features: Array) -> Array:

@@ -66,12 +66,12 @@ class FarField:
         return replace(system.predict(targets, spread), tallies={FELL_BACK: len(targets)})
 
     def _suits(self, targets: Targets) -> bool:
-        is_flat = self.samples.space.is_plane and self.kernel.is_radial
+        is_flat = self.kernel.space.is_plane and self.kernel.is_radial
         return is_flat and targets.edges is None and self._has_digits_to_spare()
 
     def _sums(self, whole: Expansion, targets: Targets, spread: bool) -> tuple[Array, Array]:
         """The system's linear sums above the explained variance, and the targets most likely to be off."""
-        points = np.ascontiguousarray(self.kernel.place(targets.coords).T)
+        points = np.ascontiguousarray(self.kernel.place(targets.coords)[:, :2].T)
         sums = np.empty((len(self.system.weights) + 1, len(targets)))
         suspects = []
         boxes = self._boxes(whole, np.arange(len(targets)), points, self._budget(targets))

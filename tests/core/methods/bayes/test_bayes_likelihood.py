@@ -5,12 +5,12 @@ from scipy import stats
 
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.methods.bayes.comparison import FORMS
-from kriging_toolbox.core.methods.bayes.covariance import Exact
 from kriging_toolbox.core.methods.bayes.dic import conditional_criterion
 from kriging_toolbox.core.methods.bayes.likelihood import MarginalLikelihood
-from kriging_toolbox.core.methods.bayes.neighbours import NearestNeighbours, neighbour_count
 from kriging_toolbox.core.methods.bayes.priors import Normal
 from kriging_toolbox.core.methods.bayes.specification import Specification
+from kriging_toolbox.core.solvers.stacked.matrices import Exact
+from kriging_toolbox.core.solvers.stacked.neighbours import NearestNeighbours, neighbour_count
 
 SPECIFICATIONS = [
     *(Specification("exponential", *forms) for forms in FORMS),

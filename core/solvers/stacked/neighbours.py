@@ -6,11 +6,11 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.threads import checkpoint, slices
+from ...covariance.coregionalisation import LinearModel
+from ...data.stacking import Stacking
 from ...data.trees import break_ties, compact_order, earlier_neighbours, search_tree
-from ...solvers.vecchia import SparseFactor, Vecchia, batch_slices
-from .covariance import Batch
-from .observations import Stacking
-from .specification import Parameters
+from ..vecchia import SparseFactor, Vecchia, batch_slices
+from .matrices import Batch
 
 _ROWS_AT_ONCE = 20_000
 
@@ -35,8 +35,8 @@ class NearestNeighbours:
             self._batches.append((rows[part], Batch(stacking, members[rows[part]].T)))
         self._vecchia = Vecchia(members, len(stacking))
 
-    def factor(self, parameters: Parameters) -> SparseFactor | None:
-        return self._vecchia.factor((rows, batch.matrices(parameters)) for rows, batch in self._batches)
+    def factor(self, model: LinearModel) -> SparseFactor | None:
+        return self._vecchia.factor((rows, batch.matrices(model)) for rows, batch in self._batches)
 
 
 def _members(coords: Array, response: Array, count: int, known: int) -> Array:

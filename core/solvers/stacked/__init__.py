@@ -1,0 +1,1 @@
+"""Systems of several variables under a linear model of coregionalisation."""
