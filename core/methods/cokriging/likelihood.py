@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ...base.arrays import Array, subsample
+from ...base.native import cholesky
 from ...base.threads import checkpoint
 from ...covariance.coregionalisation import Coregionalisation
 from ...covariance.model import stretch
@@ -18,10 +19,10 @@ from ...data.stacking import Stacking
 from ...data.trees import compact_order, search_tree
 from ...validation.folds import make_folds
 
-_SMALLEST_BLOCK = 160  # samples
+_SMALLEST_BLOCK = 130  # samples
 _BLOCK_PER_VARIABLE = 30
-_BASE_SAMPLES = 1_000
-_SAMPLES_PER_VARIABLE = 500
+_BASE_SAMPLES = 600
+_SAMPLES_PER_VARIABLE = 400
 _FEWEST_COMPANIONS = 2  # of each secondary, beside each primary sample
 _MOST_COMPANIONS = 6
 _RUN = 8  # close samples that are chosen together
@@ -95,8 +96,8 @@ class BlockLikelihood:
             matrix = np.zeros(len(values) ** 2)
             matrix[triangle] = covariances[entries]
             # The upper triangle in numpy's order is the lower one in LAPACK's.
-            lower, failed = lapack.dpotrf(matrix.reshape(len(values), -1).T, lower=1, overwrite_a=1)
-            if failed:
+            lower = cholesky(matrix.reshape(len(values), -1).T)
+            if lower is None:
                 return None
             weights = lapack.dpotrs(lower, values, lower=1)[0]
             deviance += 2 * np.log(lower.diagonal()).sum() + weights @ values

@@ -27,7 +27,7 @@ _LARGEST_FACTOR = 6.0  # a logarithm on the diagonal, and a plain number beside 
 _MOST_STRETCH = 2.0
 _STEP = 1e-6
 _MOST_STEPS = 60
-_LEAST_GAIN = 0.03  # in deviance, by one step
+_LEAST_GAIN = 0.05  # in deviance, by one step
 _LEVEL = 1e5  # the optimiser's tolerance is relative, so the objective starts from here
 
 
