@@ -18,6 +18,7 @@ class Concern(Enum):
     FLAT = auto()
     OVERSHOOT = auto()
     CODES = auto()  # values that look like codes for no data
+    GAPS = auto()  # rows that lack nothing but a value
     CLASSES = auto()
     DIRECTIONS = auto()
     EXTREMES = auto()  # an outlier, or samples that crowd on extreme values

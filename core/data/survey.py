@@ -9,7 +9,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.choices import DUPLICATES
 from ..base.errors import KrigingError, require_choice
-from ..base.feedback import Feedback
+from ..base.feedback import Concern, Feedback
 from ..base.threads import abandonable
 from .coincidence import label_places
 from .duplicates import merge_duplicates
@@ -109,7 +109,8 @@ def prepare(
     for name, column in zip(rows.covariate_names, covariates.T):
         checks[f"no value of the covariate '{name}'"] = np.isfinite(column)
     checks["no measurement error"] = np.isfinite(errors)
-    kept = usable_rows(checks, feedback)
+    has_only_gaps = all(passed[np.isfinite(rows.values)].all() for passed in checks.values())
+    kept = usable_rows(checks, feedback, Concern.GAPS if has_only_gaps else Concern.OTHER)
     name = transform if isinstance(transform, str) else transform.name
     check_domain(name, rows.values[kept], lambda index: rows.describe(kept[index]))
 
@@ -171,7 +172,7 @@ def _screen(survey: Survey, kept: Array, place: Array, feedback: Feedback) -> No
     warn_of_degrees(survey.xy, rows.crs, feedback)
 
 
-def usable_rows(checks: dict[str, Array], feedback: Feedback) -> Array:
+def usable_rows(checks: dict[str, Array], feedback: Feedback, kind: Concern = Concern.OTHER) -> Array:
     """The rows that pass every check; the keys say what a failing row has."""
     usable = np.ones(len(next(iter(checks.values()))), bool)
     reasons = []
@@ -186,5 +187,5 @@ def usable_rows(checks: dict[str, Array], feedback: Feedback) -> Array:
             "selection."
         )
     if reasons:
-        feedback.warn(f"Skipped {(~usable).sum():,} of {len(usable):,} rows: {', '.join(reasons)}.")
+        feedback.warn(f"Skipped {(~usable).sum():,} of {len(usable):,} rows: {', '.join(reasons)}.", kind)
     return np.flatnonzero(usable)

@@ -18,6 +18,7 @@ from ..data.coincidence import label_places
 from .conjugate_gradients import MOST_STEPS, ROUGHER, Iterate, Stalled, conjugate_gradients
 from .drift import Drift
 from .preconditioner import Preconditioner, Problem
+from .stacked.summation import StackedField
 from .summation.levels import SIZES, Unsuited
 from .summation.sums import Field, Summation
 
@@ -94,7 +95,7 @@ class _Solver:
         (weights, residuals, steps), *of_terms = ordered_map(lambda task: task(), tasks, feedback)
         feedback.progress(0.9)
         field = self.summation.field(np.bincount(self.place, weights), feedback)
-        self._require_accurate(field, feedback)
+        require_accurate(field, self._deviation, feedback)
         # In this form of XᵀC⁻¹X the errors of the rough solves count only squared.
         information = np.empty((len(terms), len(terms)))
         for column, (term, solved) in enumerate(zip(terms, of_terms)):
@@ -131,8 +132,10 @@ class _Solver:
         total += problem.offset * weights.sum()
         return total
 
-    def _require_accurate(self, field: Field, feedback: Feedback) -> None:
-        points = field.places[subsample(len(field.places), _CHECKED)]
-        fast, plain = ordered_map(lambda way: way(points), [field.at, field.directly], feedback)
-        if not np.abs(fast - plain).max() <= _WORST_SUM * self._deviation:
-            raise Unsuited("missed its accuracy check", ROUGHER)
+
+def require_accurate(field: Field | StackedField, deviation: float, feedback: Feedback) -> None:
+    """Raises `Unsuited` where the fast sums stray from the plain ones."""
+    points = field.places[subsample(len(field.places), _CHECKED)]
+    fast, plain = ordered_map(lambda way: way(points), [field.at, field.directly], feedback)
+    if not np.abs(fast - plain).max() <= _WORST_SUM * deviation:
+        raise Unsuited("missed its accuracy check", ROUGHER)

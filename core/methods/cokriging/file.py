@@ -166,8 +166,8 @@ def _require_covariance(matrix: Array, subject: str, fields: Sequence[str]) -> N
         between = f"{subject} between '{fields[row]}' and '{fields[column]}' is {matrix[row, column]:g}"
         if abs(matrix[row, column]) > (1 + _ROUNDING) * limits[row, column]:
             raise KrigingError(
-                f"{between}; its size can be at most {limits[row, column]:g}, the root of the product of their "
-                "own. Make it smaller."
+                f"{between}; its size can be at most {limits[row, column]:g}, the root of the product of "
+                "their own. Make it smaller."
             )
         if abs(matrix[row, column] - matrix[column, row]) > _ROUNDING * limits[row, column]:
             raise KrigingError(
@@ -175,6 +175,6 @@ def _require_covariance(matrix: Array, subject: str, fields: Sequence[str]) -> N
             )
     if np.linalg.eigvalsh(matrix / np.where(limits > 0, limits, 1.0))[0] < -_ROUNDING:
         raise KrigingError(
-            f"{subject} is not positive semidefinite: its correlations contradict each other. Make the numbers "
-            "beside the diagonal smaller."
+            f"{subject} is not positive semidefinite: its correlations contradict each other. Make the "
+            "numbers beside the diagonal smaller."
         )

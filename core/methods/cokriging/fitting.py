@@ -27,13 +27,12 @@ _LADDERS = {"auto": (("exponential", None), *_SMOOTHER), "matern": (("matern", 0
 _SPARE_SAMPLES = 5  # beyond one for each term of the trend
 _FIRST_RANGES = (0.03, 0.1, 0.3, 1.0)  # of the samples' diagonal
 _FIRST_SHARES = (0.3, 0.7)  # of the nugget and of the structure
-_SPLIT = (1 / 3, 2.0)  # the two ranges that start from one
+_SPLIT = (0.15, 3.0)  # the two ranges that start from one
+_ALIKE = 1.3  # the ratio of two ranges
 
 # Gains in deviance that count as evidence.
 _RELATED = 6.0  # the 95% point of χ² for a cross nugget and a cross sill
-_ANISOTROPIC = 10.0
-_SMOOTH = 2.0
-_FOR_EACH_NUMBER = 2.0  # Akaike's
+_CLEAR_GAIN = 10.0  # for an anisotropy, or a smoother family
 
 
 def related_secondaries(variables: Variables, feedback: Feedback) -> list[int]:
@@ -82,22 +81,18 @@ def fit_coregionalisation(variables: Variables, family: str, feedback: Feedback)
 
     first, *smoother = _LADDERS.get(family, ((family, None),))
     freedom = Freedom()
-    best = attempt(_first_guess(likelihood, len(variables), first), freedom, 0.2)
+    best = attempt(_split(_first_guess(likelihood, len(variables), first)), freedom, 0.4)
     if variables.primary.samples.space.has_directions:
-        rival = attempt(best.model, Freedom(anisotropy=True), 0.4)
-        if rival.deviance < best.deviance - _ANISOTROPIC:
+        rival = attempt(best.model, Freedom(anisotropy=True), 0.7)
+        if rival.deviance < best.deviance - _CLEAR_GAIN:
             best = rival
             freedom = Freedom(anisotropy=True)
-    rival = attempt(_split(best.model), freedom, 0.7)
-    added = len(variables) * (len(variables) + 1) / 2 + 1
-    if rival.deviance < best.deviance - _FOR_EACH_NUMBER * added:
-        best = rival
     for kind in smoother:
         rival = attempt(_of_kind(best.model, kind), freedom, 0.9)
-        if not rival.deviance < best.deviance - _SMOOTH:
+        if not rival.deviance < best.deviance - _CLEAR_GAIN:
             break
         best = rival
-    return _shortest_first(best.model).scaled(_deviations(variables))
+    return _tidied(best.model).scaled(_deviations(variables))
 
 
 def with_unrelated(
@@ -164,7 +159,12 @@ def _of_kind(model: Coregionalisation, kind: Kind) -> Coregionalisation:
     )
 
 
-def _shortest_first(model: Coregionalisation) -> Coregionalisation:
-    order = np.argsort([each.range or 0.0 for each in model.structures])
+def _tidied(model: Coregionalisation) -> Coregionalisation:
+    """Two structures with the shorter first, or as one where their ranges are much alike."""
+    ranges = np.array([each.range for each in model.structures])
+    if ranges.max() < _ALIKE * ranges.min():
+        merged = replace(model.structures[0], range=float(np.sqrt(ranges.prod())))
+        return replace(model, matrices=np.array([model.nugget, model.shares().sum(axis=0)]), structures=(merged,))
+    order = np.argsort(ranges)
     structures = tuple(model.structures[index] for index in order)
     return replace(model, matrices=model.matrices[[0, *(order + 1)]], structures=structures)

@@ -6,6 +6,7 @@ Conjugate gradients give the prediction. Small overlapping systems, smoothly ble
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,15 +24,17 @@ from ...data.trend import Trend
 from ...estimates.predictor import Gaussian, Targets
 from ...solvers.drift import Drift, design_of
 from ...solvers.gls import GlsFit
-from ...solvers.iterative import IterativeSolver
+from ...solvers.iterative import require_accurate
+from ...solvers.conjugate_gradients import Iterate, conjugate_gradients
+from ...solvers.preconditioner import Preconditioner
 from ...solvers.stacked.neighbours import NearestNeighbours, neighbour_count
 from ...solvers.stacked.summation import StackedField, StackedSummation
 from ...solvers.summation.levels import Unsuited
-from ...solvers.summation.sums import Field
 from ...solvers.vecchia import SparseFactor
 from .patches import Patchwork
 
 _BYTES_PER_VALUE = 6_000
+_TOLERANCE = 3e-3  # of the values' standard deviation
 _FLOOR = 1e-7  # of the sill, on the preconditioner's nugget
 
 
@@ -44,7 +47,7 @@ class LargeCokriging:
     drift: Drift
     patches: Patchwork
     sites: Sites
-    field: Field | StackedField | None  # None where the patches predict
+    field: StackedField | None  # None where the patches predict
     nuggets: Array  # at each site, what the samples there add to a target on it
 
     @classmethod
@@ -55,42 +58,30 @@ class LargeCokriging:
             _BYTES_PER_VALUE * len(samples), f"Cokriging {len(samples):,} values", "Set MAX_POINTS=32."
         )
         places = kernel.place(samples.coords)
-        placed = np.empty(stacking.coords.shape)
-        placed[stacking.site] = places[:, :-1]
-        stacking_placed = replace(stacking, coords=placed)
-        (factor,) = ordered_map(lambda each: _preconditioner(kernel, each), [stacking_placed], feedback)
+        site_places = np.empty(stacking.coords.shape)
+        site_places[stacking.site] = places[:, :-1]
+        placed = replace(stacking, coords=site_places)
+        (rough,) = ordered_map(partial(_preconditioner, kernel, placed, samples), [trend], feedback)
         feedback.progress(0.3)
         design = design_of(trend, samples)
-        fit = GlsFit.of(factor.whiten(np.column_stack([design, samples.values])))
-        coefficients = fit.coefficients()
-        basis = fit.spread()
-        terms = design @ basis
+        drift = rough.drift
         field = None
-        nuggets = np.zeros(len(placed))
+        nuggets = np.zeros(len(site_places))
         try:
-            summation = StackedSummation.of(kernel, stacking_placed, feedback)
-            own = np.arange(len(samples))
-            weighted = factor.matrix().T @ factor.whiten(terms)
-            solver = IterativeSolver(summation, own, np.zeros(len(samples)), 0.0, factor, terms, weighted)
-            deviation = min(float(samples.values.std()), kernel.scale**0.5)
-            solution = solver.solve(
-                samples.values - design @ coefficients, deviation, feedback, information=False
-            )
-            feedback.info(f"Conjugate gradients found the weights in {solution.steps} steps.")
-            coefficients = coefficients + basis @ solution.coefficients
-            field = solution.field
+            summation = StackedSummation.of(kernel, placed, feedback)
+            field, solved = _solve(summation, rough, samples.values - design @ drift.coefficients, feedback)
+            correction = drift.basis @ (solved.residuals @ rough.weighted_terms)
+            drift = replace(drift, coefficients=drift.coefficients + correction)
             shared = kernel.coregionalisation.nugget[0, stacking.response]
-            nuggets = np.bincount(stacking.site, shared * solution.weights)
+            nuggets = np.bincount(stacking.site, shared * solved.weights)
         except Unsuited as failure:
             feedback.warn(
                 f"The global solver {failure.reason}, so the prediction is blended from overlapping local "
                 "systems. It is smooth, but only close to the global one. MODEL=exponential may help."
             )
-        patches = Patchwork.of(
-            kernel, places, np.column_stack([samples.values - design @ coefficients, terms])
-        )
+        columns = np.column_stack([samples.values - design @ drift.coefficients, rough.terms])
         sites = Sites.of(stacking.coords, kernel.tolerance)
-        return cls(kernel, samples, Drift(trend, coefficients, basis), patches, sites, field, nuggets)
+        return cls(kernel, samples, drift, Patchwork.of(kernel, places, columns), sites, field, nuggets)
 
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
         if self.field is not None and not spread:
@@ -106,7 +97,7 @@ class LargeCokriging:
         sums = self.patches.without(hidden)
         return self.drift.complete(Targets(held_out.coords, held_out.covariates), sums[:-1], 1 - sums[-1])
 
-    def _kriged(self, field: Field | StackedField, targets: Targets) -> Array:
+    def _kriged(self, field: StackedField, targets: Targets) -> Array:
         """cᵀC⁻¹(z − Xβ)."""
         total = field.at(self.kernel.place(targets.coords)[:, :-1])
         if targets.meet_the_nugget:
@@ -115,13 +106,32 @@ class LargeCokriging:
         return total
 
 
-def _preconditioner(kernel: CoregionalKernel, stacking: Stacking) -> SparseFactor:
+def _preconditioner(kernel: CoregionalKernel, stacking: Stacking, samples: Samples, trend: Trend) -> Preconditioner:
     model = kernel.coregionalisation
     matrices = model.matrices.copy()
     matrices[0] += _FLOOR * np.eye(model.size)
-    factor = NearestNeighbours(stacking, neighbour_count(model.size)).factor(
-        replace(model, matrices=matrices)
-    )
+    factor = NearestNeighbours(stacking, neighbour_count(model.size)).factor(replace(model, matrices=matrices))
     if factor is None:
         raise KrigingError(NO_COVARIANCE)
-    return factor
+    design = design_of(trend, samples)
+    fit = GlsFit.of(factor.whiten(np.column_stack([design, samples.values])))
+    drift = Drift(trend, fit.coefficients(), fit.spread())
+    terms = design @ drift.basis
+    return Preconditioner(factor, 0.0, drift, terms, factor.precision_times(terms))
+
+
+def _solve(
+    summation: StackedSummation, preconditioner: Preconditioner, residuals: Array, feedback: Feedback
+) -> tuple[StackedField, Iterate]:
+    """Raises `Unsuited` where it cannot."""
+    deviation = min(float(residuals.std()), summation.kernel.scale**0.5)
+
+    def iterate(side: Array) -> Iterate:
+        goal = (_TOLERANCE * deviation) ** 2
+        return conjugate_gradients(summation.times, preconditioner.free_of_trend, side, lambda _: goal)
+
+    (solved,) = ordered_map(iterate, [residuals], feedback)
+    field = summation.field(solved.weights, feedback)
+    require_accurate(field, deviation, feedback)
+    feedback.detail(f"Conjugate gradients found the weights in {solved.steps} steps.")
+    return field, solved

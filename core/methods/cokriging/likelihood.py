@@ -42,6 +42,7 @@ class BlockLikelihood:
         stacking = stacking.take(chosen)
         values = values[chosen]
         self.count = len(values)
+        self.primary_count = np.count_nonzero(stacking.response == 0)
         self.coords = stacking.coords
         blocks = _blocks(stacking)
         triangles = [np.triu_indices(len(block)) for block in blocks]

@@ -141,7 +141,7 @@ def _choose_finder(
 
 
 def _leave_out_globally(system: GlobalSystem, hidden: Array) -> Gaussian:
-    """Dubrule's closed form for groups: the inverse of their block of the precision is their errors' covariance."""
+    """Dubrule's closed form: a group's errors covary as the inverse of its block of the precision."""
     used = np.unique(hidden[hidden >= 0])
     precision = system.factor.gram(np.empty((len(system.places), 0)), used)
     drift_weights = system.weights[1:, used]

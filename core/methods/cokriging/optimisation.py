@@ -18,7 +18,8 @@ from .variables import spacing
 
 _NUGGET_FLOOR = 1e-6  # of each variable's variance
 _JITTER = 1e-10
-_PRIOR_WEIGHT = 1.0  # in samples
+_PRIOR_SHARE = 1 / 40  # of the primary samples: the weight of the pull towards equal matrices
+_PRIOR_WEIGHTS = (1.0, 8.0)  # its least and most
 _RANGE_PRIOR = 0.25  # on the squared logarithm
 _USUAL_RANGE = 0.25  # of the samples' diagonal
 _LONGEST_RANGE = 4.0
@@ -109,7 +110,8 @@ class _Chart:
         slopes = self.likelihood(model)
         if slopes is None:
             return _LEVEL**2, np.zeros(len(point))
-        penalty, penalty_slopes = _matrix_prior(model.matrices + _JITTER * np.eye(model.size))
+        weight = float(np.clip(_PRIOR_SHARE * self.likelihood.primary_count, *_PRIOR_WEIGHTS))
+        penalty, penalty_slopes = _matrix_prior(model.matrices + _JITTER * np.eye(model.size), weight)
         factors = self._factors(point)
         by_factor = (
             2 * self._roots.swapaxes(1, 2) @ (slopes.matrices + penalty_slopes) @ self._roots @ factors
@@ -146,11 +148,12 @@ class _Chart:
         return replace(start, structures=structures, azimuth=azimuth, ratio=ratio)
 
 
-def _matrix_prior(matrices: Array) -> tuple[float, Array]:
-    """A weak pull towards equal matrices and away from perfect correlation, and its derivative."""
+def _matrix_prior(matrices: Array, weight: float) -> tuple[float, Array]:
+    """A pull towards equal matrices, a slight one away from perfect correlation, and their derivative."""
     total = matrices.sum(axis=0)
-    others = len(matrices) - 1
-    value = others * np.linalg.slogdet(total)[1] + np.log(total.diagonal()).sum()
-    value -= np.linalg.slogdet(matrices)[1].sum()
-    slopes = others * np.linalg.inv(total) + np.diag(1 / total.diagonal()) - np.linalg.inv(matrices)
-    return _PRIOR_WEIGHT * float(value), _PRIOR_WEIGHT * slopes
+    log_total = np.linalg.slogdet(total)[1]
+    inverse = np.linalg.inv(total)
+    unlikeness = len(matrices) * log_total - np.linalg.slogdet(matrices)[1].sum()
+    dependence = np.log(total.diagonal()).sum() - log_total
+    slopes = weight * (len(matrices) * inverse - np.linalg.inv(matrices)) + np.diag(1 / total.diagonal()) - inverse
+    return float(weight * unlikeness + dependence), slopes

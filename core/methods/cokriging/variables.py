@@ -90,6 +90,7 @@ def gather_variables(
     require_secondary_count(len(secondaries))
     surveys = [primary]
     for rows, transform in zip(secondaries, transforms or ["same"] * len(secondaries)):
+        rows = _with_usable_covariates(rows)
         placed = replace(rows, xy=reproject(rows.xy, rows.crs, primary.rows.crs), crs=primary.rows.crs)
         _require_variation(placed)
         _require_near(placed, primary)
@@ -118,6 +119,16 @@ def spacing(coords: Array) -> float:
     """The median distance from a point to the nearest other one; infinite for a single point."""
     some = coords[subsample(len(coords), _SPACING_SAMPLES)]
     return float(np.median(search_tree(coords).query(some, 2)[0][:, 1]))
+
+
+def _with_usable_covariates(rows: Rows) -> Rows:
+    """A secondary does without the covariates that it lacks, or that are constant at its samples."""
+    if rows.covariates is None:
+        return rows
+    known = rows.covariates[np.isfinite(rows.values)]
+    usable = np.flatnonzero(np.fmax.reduce(known, initial=-np.inf) > np.fmin.reduce(known, initial=np.inf))
+    names = tuple(rows.covariate_names[index] for index in usable)
+    return replace(rows, covariates=rows.covariates[:, usable], covariate_names=names)
 
 
 def _shared_transform(rows: Rows, primary: Survey, feedback: Feedback) -> str:

@@ -102,7 +102,8 @@ def _require_few(field: str, groups: Sequence[Counter[str]]) -> None:
         return
     raise KrigingError(
         f"'{field}' has {len(counts):,} classes in {counts.sum():,} rows, and {rule}. It is probably a "
-        "measurement or an id. Cut a measurement at THRESHOLDS or map it with kriging:krige; or merge classes."
+        "measurement or an id. Cut a measurement at THRESHOLDS or map it with kriging:krige; "
+        "or merge classes."
     )
 
 

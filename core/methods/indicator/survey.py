@@ -12,7 +12,7 @@ from ...base.threads import abandonable
 from ...data.coincidence import label_places
 from ...data.frame import Frame
 from ...data.samples import Samples
-from ...data.screening import screen_places
+from ...data.screening.places import warn_of_degrees, warn_of_strays
 from ...data.survey import Rows, usable_rows
 from .classes import Classes
 
@@ -60,7 +60,8 @@ def prepare_classes(rows: Rows, classes: Classes, feedback: Feedback) -> ClassSu
     places = Samples(coords[first], zeros, covariates[kept[first]], zeros, rows.covariate_names, frame.space)
     survey = ClassSurvey(classes, places, rows.xy[kept[first]], frame, classes.of_row[kept], place)
     _log_counts(survey, feedback)
-    screen_places(places.coords, lambda sample: rows.describe(kept[first[sample]]), feedback)
+    warn_of_degrees(survey.xy, rows.crs, feedback)
+    warn_of_strays(places.coords, lambda sample: rows.describe(kept[first[sample]]), feedback)
     return survey
 
 

@@ -21,7 +21,6 @@ class StackedField:
     """The sum towards the first variable for one set of weights, without the nugget."""
 
     places: Array  # the sites
-    weights: Array  # of the entries
     fields: tuple[Field, ...]  # one for each structure
 
     def at(self, points: Array) -> Array:
@@ -35,7 +34,7 @@ class StackedField:
 
 @dataclass(frozen=True)
 class StackedSummation:
-    """The matrix of covariances among the entries, less the first variable's nugget on its diagonal."""
+    """The matrix of covariances among the entries."""
 
     kernel: CoregionalKernel
     stacking: Stacking  # with its sites as the kernel places them
@@ -55,13 +54,13 @@ class StackedSummation:
         total = model.nugget @ by_site
         for summation, share in zip(self.summations, model.shares()):
             total += share @ np.array([summation.times(row) for row in by_site])
-        return total[self.stacking.response, self.stacking.site] - self.kernel.nugget * weights
+        return total[self.stacking.response, self.stacking.site]
 
     def field(self, weights: Array, feedback: Feedback) -> StackedField:
         """The sums anywhere."""
         mixed = self.kernel.coregionalisation.shares()[:, 0] @ self._by_site(weights)
         fields = tuple(summation.field(row, feedback) for summation, row in zip(self.summations, mixed))
-        return StackedField(self.stacking.coords, weights, fields)
+        return StackedField(self.stacking.coords, fields)
 
     def _by_site(self, weights: Array) -> Array:
         spread = np.zeros((self.stacking.responses, len(self.stacking.coords)))
