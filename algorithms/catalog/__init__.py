@@ -1,10 +1,11 @@
 """Declares the algorithms. QGIS reads this as it starts, so it imports nothing heavy."""
 
-from . import automatic, bayes, decisions, frk, kriging, profiles, tables, validation
+from . import automatic, bayes, decisions, frk, kriging, multivariate, profiles, tables, validation
 
 SPECS = (
     *automatic.SPECS,
     *kriging.SPECS,
+    *multivariate.SPECS,
     *profiles.SPECS,
     *validation.SPECS,
     *decisions.SPECS,

@@ -82,7 +82,7 @@ def read_rows(
     covariates = read_covariates(job)
     marks = job.text("CENSORED_FIELD")
     wanted = [*fields, *numbers, *covariates.fields, *filter(None, [job.text("ERROR_FIELD"), marks])]
-    points = _without_codes(
+    points = without_codes(
         read_points(job, "INPUT", wanted, feedback, marks=marks, texts=texts),
         covariates.no_data,
         marks,
@@ -123,7 +123,8 @@ def _value_field(job: Job, feedback: Feedback) -> str:
     return job.text("FIELD")
 
 
-def _without_codes(points: Points, codes: Sequence[float], marks: str, feedback: Feedback) -> Points:
+def without_codes(points: Points, codes: Sequence[float], marks: str, feedback: Feedback) -> Points:
+    """With NaN for these no-data codes, in every column but `marks`."""
     columns = dict(points.columns)
     for field, values in points.columns.items():
         if field != marks and (coded := is_coded(values, codes)).any():

@@ -94,5 +94,7 @@ def _read_secondaries(
         values = points.columns[field]
         if field in points.limits:
             values = fill_non_detects(values, points.limits[field], job.text("NON_DETECTS"), field, feedback)
-        secondaries.append(Rows(points.xy, values, crs, field, columns, covariates.names, 0.0, points.feature_ids))
+        secondaries.append(
+            Rows(points.xy, values, crs, field, columns, covariates.names, 0.0, points.feature_ids)
+        )
     return secondaries

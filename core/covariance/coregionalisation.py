@@ -101,6 +101,11 @@ class Coregionalisation(LinearModel):
         """The model after each variable is multiplied by its factor."""
         return replace(self, matrices=self.matrices * np.outer(factors, factors))
 
+    def correlations_with_first(self) -> Array:
+        """Of each variable at one site; 0 where there is no variance."""
+        deviations = np.sqrt(self.within_site.diagonal())
+        return self.within_site[0] / np.maximum(deviations * deviations[0], np.finfo(float).tiny)
+
     def linked_to_first(self) -> list[int]:
         """The first variable, and those that covary with it directly or through others."""
         links = self.matrices.any(axis=0) | np.eye(self.size, dtype=bool)

@@ -50,7 +50,9 @@ def coregionalisation_chart(settled: Settled, feedback: Feedback) -> Chart:
     return chart
 
 
-def _draw_panel(axes: Any, bins: CrossBins, model: Coregionalisation, pair: tuple[int, int], cutoff: float) -> None:
+def _draw_panel(
+    axes: Any, bins: CrossBins, model: Coregionalisation, pair: tuple[int, int], cutoff: float
+) -> None:
     lags = np.linspace(0, cutoff, 200)
     # The bins hold all directions, so the curve is the mean over them.
     stretches = np.atleast_1d(stretch_along(model.direct(0), _AZIMUTHS))
@@ -124,7 +126,9 @@ def _add_matrices(page: Page, settled: Settled) -> None:
     labels = [survey.label for survey in settled.variables.surveys]
     unit = settled.variables.primary.frame.unit_label
     if model.ratio != 1:
-        page.paragraph(f"Ranges hold along azimuth {model.azimuth:.0f}°, and {model.ratio:.0%} of them across it.")
+        page.paragraph(
+            f"Ranges hold along azimuth {model.azimuth:.0f}°, and {model.ratio:.0%} of them across it."
+        )
     titles = ["Nugget"]
     for each in model.structures:
         shape = "" if each.shape is None else f", shape {each.shape:g}"

@@ -164,7 +164,9 @@ def _tidied(model: Coregionalisation) -> Coregionalisation:
     ranges = np.array([each.range for each in model.structures])
     if ranges.max() < _ALIKE * ranges.min():
         merged = replace(model.structures[0], range=float(np.sqrt(ranges.prod())))
-        return replace(model, matrices=np.array([model.nugget, model.shares().sum(axis=0)]), structures=(merged,))
+        return replace(
+            model, matrices=np.array([model.nugget, model.shares().sum(axis=0)]), structures=(merged,)
+        )
     order = np.argsort(ranges)
     structures = tuple(model.structures[index] for index in order)
     return replace(model, matrices=model.matrices[[0, *(order + 1)]], structures=structures)

@@ -22,15 +22,14 @@ from ...data.samples import Samples
 from ...data.stacking import Stacking
 from ...data.trend import Trend
 from ...estimates.predictor import Gaussian, Targets
+from ...solvers.conjugate_gradients import Iterate, conjugate_gradients
 from ...solvers.drift import Drift, design_of
 from ...solvers.gls import GlsFit
 from ...solvers.iterative import require_accurate
-from ...solvers.conjugate_gradients import Iterate, conjugate_gradients
 from ...solvers.preconditioner import Preconditioner
 from ...solvers.stacked.neighbours import NearestNeighbours, neighbour_count
 from ...solvers.stacked.summation import StackedField, StackedSummation
 from ...solvers.summation.levels import Unsuited
-from ...solvers.vecchia import SparseFactor
 from .patches import Patchwork
 
 _BYTES_PER_VALUE = 6_000
@@ -106,11 +105,15 @@ class LargeCokriging:
         return total
 
 
-def _preconditioner(kernel: CoregionalKernel, stacking: Stacking, samples: Samples, trend: Trend) -> Preconditioner:
+def _preconditioner(
+    kernel: CoregionalKernel, stacking: Stacking, samples: Samples, trend: Trend
+) -> Preconditioner:
     model = kernel.coregionalisation
     matrices = model.matrices.copy()
     matrices[0] += _FLOOR * np.eye(model.size)
-    factor = NearestNeighbours(stacking, neighbour_count(model.size)).factor(replace(model, matrices=matrices))
+    factor = NearestNeighbours(stacking, neighbour_count(model.size)).factor(
+        replace(model, matrices=matrices)
+    )
     if factor is None:
         raise KrigingError(NO_COVARIANCE)
     design = design_of(trend, samples)

@@ -155,5 +155,7 @@ def _matrix_prior(matrices: Array, weight: float) -> tuple[float, Array]:
     inverse = np.linalg.inv(total)
     unlikeness = len(matrices) * log_total - np.linalg.slogdet(matrices)[1].sum()
     dependence = np.log(total.diagonal()).sum() - log_total
-    slopes = weight * (len(matrices) * inverse - np.linalg.inv(matrices)) + np.diag(1 / total.diagonal()) - inverse
+    slopes = (
+        weight * (len(matrices) * inverse - np.linalg.inv(matrices)) + np.diag(1 / total.diagonal()) - inverse
+    )
     return float(weight * unlikeness + dependence), slopes

@@ -187,8 +187,7 @@ def _log_verdict(
 
 def _log_model(variables: Variables, model: Coregionalisation, feedback: Feedback) -> None:
     unit = variables.primary.frame.unit_label
-    deviations = np.sqrt(model.within_site.diagonal())
-    correlations = model.within_site[0] / deviations / deviations[0]
+    correlations = model.correlations_with_first()
     for index, survey in enumerate(variables.surveys):
         relation = f"; correlation with the primary {correlations[index]:.3f}" if index else ""
         feedback.info(f"Variogram of {survey.label}: {describe(model.direct(index), unit)}{relation}.")
