@@ -80,7 +80,7 @@ def _write_lines(
 
 def _write_bands(job: Job, traced: Sequence[tuple[Relief, Tracer]], crs: str, feedback: Feedback) -> None:
     fields = {"lower": float, "upper": float, "area": float, **_response_field(traced)}
-    measure = _area_measure(job, crs)
+    measure = area_measure(job, crs)
 
     def rows() -> Iterator[Row]:
         for (relief, tracer), part in zip(traced, _parts(feedback, len(traced))):
@@ -102,7 +102,7 @@ def _response_field(traced: Sequence[object]) -> dict[str, type]:
     return {"response": str} if len(traced) > 1 else {}
 
 
-def _area_measure(job: Job, crs: str) -> Any:
+def area_measure(job: Job, crs: str) -> Any:
     """Planar, in the CRS's unit; but for longitude and latitude, in square metres on the ellipsoid."""
     system = QgsCoordinateReferenceSystem(crs)
     measure = QgsDistanceArea()

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsLabeling,
     QgsLineSymbol,
     QgsMarkerSymbol,
+    QgsPalettedRasterRenderer,
     QgsPalLayerSettings,
     QgsRasterShader,
     QgsRendererCategory,
@@ -32,6 +33,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.maps.legend import BLUE_TO_RED, VIRIDIS, Legend, range_labels, spread_colours, with_unit
+from ...core.maps.palette import Palette
 from ..host.compat import discrete_shading
 from ..host.views import Style
 
@@ -62,6 +64,36 @@ def surface(legend: Legend, low: float, high: float, band: int = 1) -> Style:
         renderer.setClassificationMax(high)
         renderer.setShader(shader)
         layer.setRenderer(renderer)
+
+    return style
+
+
+def paletted(palette: Palette) -> Style:
+    """A raster of classes, with their names."""
+
+    def style(layer: Any) -> None:
+        entries = zip(palette.codes, palette.colours, palette.names)
+        classes = [QgsPalettedRasterRenderer.Class(code, QColor(colour), name) for code, colour, name in entries]
+        layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+    return style
+
+
+def class_polygons(palette: Palette) -> Style:
+    """By the field `code`."""
+    return _categories("code", palette.codes, palette, _seamless_fill)
+
+
+def class_points(field: str, values: Sequence[str], palette: Palette) -> Style:
+    """By a `field` that holds one of the `values` for each class."""
+    return _categories(field, values, palette, _dot)
+
+
+def _categories(field: str, values: Sequence[object], palette: Palette, symbol: Callable[[str], Any]) -> Style:
+    def style(layer: Any) -> None:
+        entries = zip(values, palette.colours, palette.names)
+        categories = [QgsRendererCategory(value, symbol(colour), name) for value, colour, name in entries]
+        layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
 
     return style
 
@@ -125,12 +157,12 @@ def filled_bands(edges: Sequence[float], unit: str = "", response: str = "") -> 
     middle = '("lower" + "upper") / 2'
     if response:
         middle = f'if("response" = {QgsExpression.quotedString(response)}, {middle}, NULL)'
+    return _classes(middle, edges, VIRIDIS, unit, _seamless_fill)
 
-    def symbol(colour: str) -> Any:
-        # An outline of the same colour closes the hairlines between neighbours.
-        return QgsFillSymbol.createSimple({"color": colour, "outline_color": colour, "outline_width": "0"})
 
-    return _classes(middle, edges, VIRIDIS, unit, symbol)
+def _seamless_fill(colour: str) -> Any:
+    # An outline of the same colour closes the hairlines between neighbours.
+    return QgsFillSymbol.createSimple({"color": colour, "outline_color": colour, "outline_width": "0"})
 
 
 def choropleth(field: str, legend: Legend) -> Style:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..version import VERSION
 from .backends import backend
 from .backends.interface import NewRaster, Writer
 from .grid import Grid, Tile
+from .palette import Palette
 from .statistics import Statistics
 
 NODATA = float(np.finfo(np.float32).min)
@@ -39,7 +41,11 @@ class GeoTiff:
         metadata: Mapping[str, str],
         doubles: bool = False,
         unit: str = "",
+        palette: Palette | None = None,
     ) -> None:
+        """With a `palette`, the one band holds its codes."""
+        self._path = path
+        self._palette = palette
         self._dtype = np.float64 if doubles else np.float32
         stamp = {"TIFFTAG_SOFTWARE": f"Kriging Toolbox {VERSION}", "FORMAT_VERSION": str(FORMAT_VERSION)}
         raster = NewRaster(
@@ -55,6 +61,8 @@ class GeoTiff:
             options=_creation_options(grid, len(band_names), self._dtype),
             unit=unit,
         )
+        if palette is not None:
+            raster = _paletted(raster, palette)
         self._file = backend().create_raster(path, raster)
         self._pyramids = [
             _Pyramid(self._file, raster, band, grid.tile_side) for band in range(1, len(band_names) + 1)
@@ -76,10 +84,23 @@ class GeoTiff:
             if statistics.count:
                 self._file.describe(band, statistics.metadata())
         self.close()
+        if self._palette is not None:
+            self._palette.write_names(self._path)
 
     def close(self) -> None:
         """Releases the file, finished or not."""
         self._file.close()
+
+
+def _paletted(raster: NewRaster, palette: Palette) -> NewRaster:
+    return replace(
+        raster,
+        dtype=palette.dtype,
+        nodata=palette.nodata,
+        metadata={**raster.metadata, **palette.metadata},
+        options={**raster.options, "PREDICTOR": "1"},
+        colour_table=palette.colour_table,
+    )
 
 
 def _overview_factors(grid: Grid) -> list[int]:
@@ -119,9 +140,11 @@ class _Pyramid:
         rows = math.ceil(self._raster.rows / 2**level)
         cells = cells[: rows - row, : columns - column]
         stored = np.where(np.isfinite(cells), cells, cells.dtype.type(self._raster.nodata))
-        self._file.write(self._band, level, column, row, stored)
+        self._file.write(self._band, level, column, row, stored.astype(self._raster.dtype, copy=False))
         if level < len(self._raster.overview_factors):
-            self._gather(level + 1, column // 2, row // 2, _halve(cells))
+            # The mean of two codes would be another class.
+            quarter = cells[::2, ::2] if self._raster.colour_table else _halve(cells)
+            self._gather(level + 1, column // 2, row // 2, quarter)
 
     def finish(self) -> None:
         for level in range(1, len(self._raster.overview_factors) + 1):

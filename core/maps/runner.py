@@ -19,6 +19,7 @@ from .area import Area
 from .cluster import run_tasks
 from .geotiff import NODATA, GeoTiff
 from .grid import Grid, Tile
+from .palette import Palette
 from .plan import MapPlan
 from .points import warn_of_tallies
 from .statistics import Statistics
@@ -32,6 +33,7 @@ class RasterFile:
     metadata: Mapping[str, str]
     doubles: bool = False
     unit: str = ""
+    palette: Palette | None = None  # for a map of classes
 
 
 def write_rasters(
@@ -53,7 +55,7 @@ def write_rasters(
     with ExitStack() as stack:
         writers = []
         for file in files:
-            writers.append(GeoTiff(file.path, grid, file.band_names, file.metadata, file.doubles, file.unit))
+            writers.append(GeoTiff(file.path, grid, file.band_names, file.metadata, file.doubles, file.unit, file.palette))
             stack.callback(_abandon, writers[-1])
         outcomes = run_tasks(work, tile_tasks(tiles, area, plan, feedback), feedback, scheduler)
         for tile, (stacks, counts) in stack.enter_context(closing(outcomes)):

@@ -78,9 +78,9 @@ def cokriging_page(settled: Settled, thumbnails: Sequence[Thumbnail], feedback: 
     page.heading("Variograms")
     page.chart(
         coregionalisation_chart(settled, feedback),
-        "Each variable's variogram, and below them the cross variograms: how the differences in two variables "
-        "go together. The dots are the samples' bins. The lines are the model, which is fitted to the samples "
-        "themselves, and need not pass through the distant bins.",
+        "Each variable's variogram, and below them the cross variograms: how differences in two variables "
+        "go together. The dots are the samples' bins. The lines are the model, which is fitted to the "
+        "samples themselves, and need not pass through the distant bins.",
     )
     with page.appendix("The coregionalisation"):
         _add_matrices(page, settled)

@@ -26,6 +26,7 @@ class NewRaster:
     overview_factors: list[int]
     options: Mapping[str, str]  # GDAL's creation options
     unit: str = ""  # of every band
+    colour_table: Mapping[int, tuple[int, ...]] | None = None  # red, green, blue and opacity, by value
 
 
 class Reader(Protocol):

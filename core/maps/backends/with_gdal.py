@@ -92,6 +92,12 @@ class _GdalWriter:
                 self._dataset.GetRasterBand(band).SetColorInterpretation(
                     gdal.GCI_Undefined
                 )  # or QGIS adds "Gray"
+            if raster.colour_table:
+                table = gdal.ColorTable()
+                for value, colour in raster.colour_table.items():
+                    table.SetColorEntry(value, colour)
+                self._dataset.GetRasterBand(1).SetColorTable(table)
+                self._dataset.GetRasterBand(1).SetColorInterpretation(gdal.GCI_PaletteIndex)
             if raster.overview_factors:
                 self._dataset.BuildOverviews("NONE", raster.overview_factors)
 

@@ -93,6 +93,8 @@ class _RasterioWriter:
             self._dataset.update_tags(**raster.metadata)
             self._dataset.descriptions = tuple(raster.band_names)
             self._dataset.units = (raster.unit,) * len(raster.band_names)
+            if raster.colour_table:
+                self._dataset.write_colormap(1, raster.colour_table)
             self._dataset.build_overviews(raster.overview_factors)
             self._scratch = tempfile.TemporaryFile(dir=path.parent)  # noqa: SIM115
 

@@ -23,7 +23,7 @@ _FEWEST_NEAR = 16
 _REACH = 1.3  # radii of a patch; beyond it only the fewest count
 _COMPANIONS = 4  # of each primary sample, shared among the secondaries
 _COMPANIONS_HELD_OUT = 12
-_OVERLAP = 0.25
+_LAYERS = 2.0  # patches over a place, on average
 _LEAST_RADIUS = 1e-7  # of the samples' extent
 _TARGETS_AT_ONCE = 65_536
 _PATCHES_AT_ONCE = 1_024
@@ -49,7 +49,7 @@ class Patchwork:
             places,
             columns,
             Trees.of(points),
-            Cover.of(sites, _LEAST_RADIUS * diagonal(sites), _OVERLAP),
+            Cover.of(sites, _LEAST_RADIUS * diagonal(sites), _LAYERS),
         )
 
     def blend(self, targets: Targets) -> Array:

@@ -32,12 +32,14 @@ class Classes:
         return len(self.names)
 
     @classmethod
-    def named(cls, field: str, values: Sequence[object], feedback: Feedback) -> Classes:
-        """Each distinct text or number is a class. None, NaN and blank text have none."""
+    def named(cls, field: str, values: Sequence[object], feedback: Feedback, no_data: Sequence[float] = ()) -> Classes:
+        """Each distinct text or number is a class. None, NaN, blank text and `no_data` codes are none."""
         texts = [_text(value) for value in values]
         spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
         for text, count in Counter(texts).items():
-            if text.strip():
+            if _sort_key(text)[0] in no_data:
+                feedback.info(f"{count:,} of the values of '{field}' are NO_DATA, and count as missing.")
+            elif text.strip():
                 spellings[unicodedata.normalize("NFC", text.strip()).casefold()][text] = count
         _require_few(field, list(spellings.values()))
         groups = sorted(spellings.values(), key=lambda group: _sort_key(_name(group)))

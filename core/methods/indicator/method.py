@@ -26,7 +26,7 @@ from .survey import ClassSurvey
 class IndicatorKriging:
     """Its estimate is that of the likeliest class's indicator, with these extras:
 
-    `class` (its code), `probability` (a band for each class), `entropy`, and for thresholds `exceedance`.
+    `class` (its code), `chances` (a band for each class), `entropy`, and for thresholds `exceedance`.
     """
 
     classes: Classes
@@ -39,7 +39,7 @@ class IndicatorKriging:
         codes = np.take(self.classes.codes, probabilities.argmax(axis=0))
         extras = {
             "class": np.where(np.isnan(likeliest), np.nan, codes),
-            "probability": probabilities,
+            "chances": probabilities,
             "entropy": special.entr(probabilities).sum(axis=0) / np.log(max(len(self.classes), 2)),
         }
         if self.classes.thresholds:

@@ -83,8 +83,8 @@ class ClassValidation:
         )
         if self.brier >= self.brier_by_shares > 0:
             feedback.warn(
-                "The map predicts held-out samples no better than the classes' shares do, so it shows no real "
-                "pattern. Add samples or covariates, or merge classes."
+                "The map predicts held-out samples no better than the classes' shares do, so it shows no "
+                "real pattern. Add samples or covariates, or merge classes."
             )
 
 

@@ -1,4 +1,4 @@
-"""The covariance matrices of stacked observations, filled from a table with an entry for each pair of sites."""
+"""The covariance matrices of stacked observations, filled from a table of the pairs of sites."""
 
 from __future__ import annotations
 

@@ -1,0 +1,135 @@
+"""From the probabilities of classes to rasters, polygons and points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from qgis.core import QgsGeometry
+
+from ...core.base.errors import KrigingError
+from ...core.base.feedback import Feedback
+from ...core.maps.cells import with_room_for_bands
+from ...core.maps.class_polygons import class_polygons
+from ...core.maps.legend import MAGMA_REVERSED, Legend, with_unit
+from ...core.maps.palette import Palette
+from ...core.maps.plan import MapPlan
+from ...core.maps.points import predict_points
+from ...core.maps.runner import RasterFile, write_rasters
+from ...core.maps.thumbnails import Thumbnail, read_small
+from ...core.methods.indicator.classes import Classes
+from ...core.methods.indicator.method import IndicatorKriging
+from ..host.job import Job
+from ..host.raster_formats import require_bands
+from ..host.views import View
+from ..inputs.map_request import MapRequest
+from . import styles
+from .contours import area_measure
+from .sinks import Row
+from .vectors import write_layer, write_points
+
+CLASS_RASTERS = {
+    "OUTPUT": "class",
+    "OUTPUT_PROBABILITY": "chances",
+    "OUTPUT_EXCEEDANCE": "exceedance",
+    "OUTPUT_ENTROPY": "entropy",
+}
+_ENTROPY_BREAKS = (0.1, 0.2, 0.4, 0.6, 0.8, 0.9)
+_MOST_SHOWN = 24  # of one raster's bands
+
+
+def require_room_for_classes(job: Job, classes: Classes) -> None:
+    """Refuses, before the slow work, the outputs that could not be written."""
+    if job.has("OUTPUT_EXCEEDANCE") and not classes.thresholds:
+        raise KrigingError("OUTPUT_EXCEEDANCE is the chance of exceeding THRESHOLDS, which is unset. Set it.")
+    for name, layer in CLASS_RASTERS.items():
+        if job.has(name):
+            require_bands(name, job.results[name], len(_band_names(job, classes)[layer]))
+
+
+def write_class_map(job: Job, request: MapRequest, kriging: IndicatorKriging, feedback: Feedback) -> list[Thumbnail]:
+    """Writes what is wanted, and returns the maps for a report, that of the likeliest class first."""
+    classes = kriging.classes
+    palette = Palette.of(classes.codes, _labels(job, classes), is_ordered=bool(classes.thresholds))
+    share = 0.2 if request.needs_grid else 1.0
+    if job.has("OUTPUT_POINTS"):
+        _write_points(job, request, kriging, palette, feedback.part(0, share))
+    if request.plan is None:
+        return []
+    feedback = feedback.part(share, 1) if request.needs_grid else feedback.quiet()
+    names = _band_names(job, classes)
+    metadata = {"MODEL": f"Indicator kriging of {classes.field}"}
+    files = {
+        layer: RasterFile(path, names[layer], metadata, palette=palette if layer == "class" else None)
+        for layer, path in _paths(job, request).items()
+    }
+    plan = with_room_for_bands(request.plan, 4 * len(classes))
+    write_rasters(kriging, request.layers(list(files)), list(files.values()), plan, feedback.part(0, 0.9), job.text("SCHEDULER"))
+    legends = {"class": palette.legend, "entropy": Legend.with_breaks(_ENTROPY_BREAKS, MAGMA_REVERSED)}
+    outputs = {layer: name for name, layer in request.rasters.items()}
+    thumbnails = []
+    for layer, file in files.items():
+        legend = legends.get(layer, Legend.for_probability())
+        bands = list(enumerate(file.band_names[:_MOST_SHOWN], 1))
+        if layer in outputs:
+            views = [View(title, styles.surface(legend, 0, 1, band)) for band, title in bands]
+            job.present_each(outputs[layer], [View(names[layer][0], styles.paletted(palette))] if file.palette else views)
+        for band, title in bands if job.has("OUTPUT_REPORT") else ():
+            thumbnails.append(Thumbnail(title, read_small(file.path, band), legend, plan, is_main=layer == "class"))
+    if job.has("OUTPUT_BANDS"):
+        _write_polygons(job, files["class"].path, plan, classes, palette, feedback.part(0.9, 1))
+    return thumbnails
+
+
+def _labels(job: Job, classes: Classes) -> list[str]:
+    return [with_unit(name, job.text("UNIT") if classes.thresholds else "") for name in classes.names]
+
+
+def _band_names(job: Job, classes: Classes) -> Mapping[str, list[str]]:
+    field = classes.field
+    limits = [with_unit(f"{limit:.12g}", job.text("UNIT")) for limit in classes.thresholds]
+    return {
+        "class": [f"{field} likeliest class"],
+        "chances": [f"{field} probability of {label}" for label in _labels(job, classes)],
+        "exceedance": [f"{field} probability above {limit}" for limit in limits],
+        "entropy": [f"{field} entropy"],
+    }
+
+
+def _paths(job: Job, request: MapRequest) -> dict[str, Path]:
+    """For each layer of the estimate that is wanted, or that the polygons or the report need."""
+    needed = ["class", "entropy", "chances"] if job.has("OUTPUT_REPORT") else ["class"] * job.has("OUTPUT_BANDS")
+    wanted = {layer: job.output_file(name) for name, layer in request.rasters.items()}
+    return {layer: wanted.get(layer) or job.staging.scratch(f"{layer}.tif") for layer in dict.fromkeys([*needed, *wanted])}
+
+
+def _write_points(job: Job, request: MapRequest, kriging: IndicatorKriging, palette: Palette, feedback: Feedback) -> None:
+    if request.points is None or request.targets is None:
+        return
+    classes = kriging.classes
+    layers = request.layers(["class", "chances", "entropy"])
+    stacks = predict_points(kriging, layers, request.targets, feedback, job.text("SCHEDULER"))
+    columns = {
+        "class": stacks["class"][0],
+        **{f"p_{name}": chances for name, chances in zip(classes.names, stacks["chances"])},
+        "entropy": stacks["entropy"][0],
+    }
+    names = dict(zip(classes.codes, classes.names))
+    field, *_ = write_points(job, "OUTPUT_POINTS", request.points, columns, names=names)
+    job.present("OUTPUT_POINTS", f"{classes.field} at targets", styles.class_points(field, classes.names, palette))
+
+
+def _write_polygons(job: Job, raster: Path, plan: MapPlan, classes: Classes, palette: Palette, feedback: Feedback) -> None:
+    names = dict(zip(classes.codes, classes.names))
+    measure = area_measure(job, plan.grid.crs)
+    polygons = class_polygons(raster, feedback)
+
+    def rows() -> Iterator[Row]:
+        for code, wkb in polygons.items():
+            shape = QgsGeometry()
+            shape.fromWkb(wkb)
+            yield shape, [names[code], code, measure.measureArea(shape)]
+
+    write_layer(job, "OUTPUT_BANDS", {"class": str, "code": int, "area": float}, "MultiPolygon", plan.grid.crs, rows())
+    job.present("OUTPUT_BANDS", f"{classes.field} classes", styles.class_polygons(palette))
