@@ -48,21 +48,34 @@ def _is_gap(value: Any) -> bool:
 
 
 def write_points(
-    job: Job, name: str, points: Points, columns: Mapping[str, Array], key: str = ""
+    job: Job, name: str, points: Points, columns: Mapping[str, Array], key: str = "", names: Mapping[int, str] | None = None
 ) -> list[str]:
     """The source's features with a new field for each column. Returns the names that the fields got.
 
-    The column `key` holds whole numbers, and the points that have none are left out.
+    The column `key` holds whole numbers, and the points that have none are left out. With `names`, the
+    first column holds their codes, and is written as text.
     """
     source = points.source
     fields = _source_fields(job, name, source, points.feature_ids)
-    for column, field in zip(columns, unique_names(columns, fields.names())):
-        fields.append(make_field(field, int if column == key else float))
+    kinds: list[type] = [int if column == key else float for column in columns]
+    if names:
+        kinds[0] = str
+    for field, field_kind in zip(unique_names(columns, fields.names()), kinds):
+        fields.append(make_field(field, field_kind))
     rows = _with_results(points, np.column_stack(list(columns.values())).astype(float))
+    if names:
+        rows = _with_names(rows, -len(columns), names)
     if key:
         rows = (row for row in rows if row[1][list(columns).index(key) - len(columns)] is not None)
     kind = QgsWkbTypes.singleType(source.wkbType())
     return write_rows(job, name, fields, kind, source.sourceCrs(), rows)[-len(columns) :]
+
+
+def _with_names(rows: Iterable[Row], position: int, names: Mapping[int, str]) -> Iterator[Row]:
+    for shape, attributes in rows:
+        named = list(attributes)
+        named[position] = names.get(named[position])
+        yield shape, named
 
 
 def write_features(

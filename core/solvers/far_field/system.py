@@ -17,7 +17,7 @@ from .chebyshev import TERMS, Patch
 from .expansion import Budget, Expansion
 
 TOLERANCE = 1e-5  # of the sill for a variance, of the samples' standard deviation for a prediction
-FELL_BACK = "targets missed the far field's accuracy check, and were solved exactly instead, which is slower."
+FELL_BACK = "places took longer, since a shortcut was not accurate enough there. The result is not affected."
 
 _BUDGET_SHARE = 0.05  # of the tolerance, for each level of boxes
 _CHECK_SHARE = 0.5  # of the tolerance, since only some targets are checked
