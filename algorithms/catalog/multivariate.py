@@ -87,14 +87,14 @@ def _indicator() -> list[Definition]:
         p.field(
             "FIELD",
             "Field of classes",
-            "Classes as text or codes, or numbers that the thresholds cut into classes. Spellings that differ "
-            "only in letter case or outer spaces are one class.",
+            "Classes as text or codes, or numbers that the thresholds cut into classes. Spellings that "
+            "differ only in letter case or outer spaces are one class.",
         ),
         p.text(
             "THRESHOLDS",
             "Thresholds (to cut numbers into classes)",
-            "One or more limits, such as 140; 720. A value on a limit lies in the class below it. Unset: each "
-            "distinct value is a class.",
+            "One or more limits, such as 140; 720. A value on a limit lies in the class below it. Unset: "
+            "each distinct value is a class.",
             advanced=False,
         ),
         groups.no_data(),
@@ -103,7 +103,9 @@ def _indicator() -> list[Definition]:
         *groups.model(shows_file=False),
         *_without(groups.search(), "MEAN"),
         *_without(groups.map_options(), "CONTOUR_INTERVAL", "THRESHOLD", "QUANTILES"),
-        p.raster_output("OUTPUT", "Likeliest class", "Whole numbers, with a palette and the names.", main=True),
+        p.raster_output(
+            "OUTPUT", "Likeliest class", "Whole numbers, with a palette and the names.", main=True
+        ),
         p.raster_output(
             "OUTPUT_ENTROPY",
             "Entropy",
@@ -156,8 +158,8 @@ SPECS = (
         "numbers into classes, such as below and above a legal limit.\n\n"
         "The variograms are fitted automatically, and the log says how often a held-out sample gets its own "
         "class.\n\n"
-        "It gives the likeliest class as a raster and as polygons, each class's probability, the entropy, and "
-        "a report with the confusion matrix.",
+        "It gives the likeliest class as a raster and as polygons, each class's probability, the entropy, "
+        "and a report with the confusion matrix.",
         "indicator kriging,categorical,category,class,classification,soil type,lithology,facies,probability,"
         "threshold,entropy,interpolation",
         _indicator,

@@ -83,7 +83,7 @@ def read_map_request(
     rasters = {name: layer for name, layer in {**RASTERS, **extras}.items() if job.has(name)}
     has_contours = job.has("OUTPUT_CONTOURS") or job.has("OUTPUT_BANDS")
     needs_grid = bool(rasters) or has_contours
-    if job.has("OUTPUT_PROBABILITY") and not job.has("THRESHOLD"):
+    if "probability" in rasters.values() and not job.has("THRESHOLD"):
         raise KrigingError("OUTPUT_PROBABILITY is the chance of exceeding THRESHOLD, which is unset. Set it.")
     percents = _read_percents(job)
     if job.has("OUTPUT_POINTS") and not job.has("TARGETS"):

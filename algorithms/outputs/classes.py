@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import QgsGeometry
@@ -48,7 +47,9 @@ def require_room_for_classes(job: Job, classes: Classes) -> None:
             require_bands(name, job.results[name], len(_band_names(job, classes)[layer]))
 
 
-def write_class_map(job: Job, request: MapRequest, kriging: IndicatorKriging, feedback: Feedback) -> list[Thumbnail]:
+def write_class_map(
+    job: Job, request: MapRequest, kriging: IndicatorKriging, feedback: Feedback
+) -> list[Thumbnail]:
     """Writes what is wanted, and returns the maps for a report, that of the likeliest class first."""
     classes = kriging.classes
     palette = Palette.of(classes.codes, _labels(job, classes), is_ordered=bool(classes.thresholds))
@@ -65,7 +66,14 @@ def write_class_map(job: Job, request: MapRequest, kriging: IndicatorKriging, fe
         for layer, path in _paths(job, request).items()
     }
     plan = with_room_for_bands(request.plan, 4 * len(classes))
-    write_rasters(kriging, request.layers(list(files)), list(files.values()), plan, feedback.part(0, 0.9), job.text("SCHEDULER"))
+    write_rasters(
+        kriging,
+        request.layers(list(files)),
+        list(files.values()),
+        plan,
+        feedback.part(0, 0.9),
+        job.text("SCHEDULER"),
+    )
     legends = {"class": palette.legend, "entropy": Legend.with_breaks(_ENTROPY_BREAKS, MAGMA_REVERSED)}
     outputs = {layer: name for name, layer in request.rasters.items()}
     thumbnails = []
@@ -74,9 +82,13 @@ def write_class_map(job: Job, request: MapRequest, kriging: IndicatorKriging, fe
         bands = list(enumerate(file.band_names[:_MOST_SHOWN], 1))
         if layer in outputs:
             views = [View(title, styles.surface(legend, 0, 1, band)) for band, title in bands]
-            job.present_each(outputs[layer], [View(names[layer][0], styles.paletted(palette))] if file.palette else views)
+            job.present_each(
+                outputs[layer], [View(names[layer][0], styles.paletted(palette))] if file.palette else views
+            )
         for band, title in bands if job.has("OUTPUT_REPORT") else ():
-            thumbnails.append(Thumbnail(title, read_small(file.path, band), legend, plan, is_main=layer == "class"))
+            thumbnails.append(
+                Thumbnail(title, read_small(file.path, band), legend, plan, is_main=layer == "class")
+            )
     if job.has("OUTPUT_BANDS"):
         _write_polygons(job, files["class"].path, plan, classes, palette, feedback.part(0.9, 1))
     return thumbnails
@@ -99,12 +111,19 @@ def _band_names(job: Job, classes: Classes) -> Mapping[str, list[str]]:
 
 def _paths(job: Job, request: MapRequest) -> dict[str, Path]:
     """For each layer of the estimate that is wanted, or that the polygons or the report need."""
-    needed = ["class", "entropy", "chances"] if job.has("OUTPUT_REPORT") else ["class"] * job.has("OUTPUT_BANDS")
+    needed = (
+        ["class", "entropy", "chances"] if job.has("OUTPUT_REPORT") else ["class"] * job.has("OUTPUT_BANDS")
+    )
     wanted = {layer: job.output_file(name) for name, layer in request.rasters.items()}
-    return {layer: wanted.get(layer) or job.staging.scratch(f"{layer}.tif") for layer in dict.fromkeys([*needed, *wanted])}
+    return {
+        layer: wanted.get(layer) or job.staging.scratch(f"{layer}.tif")
+        for layer in dict.fromkeys([*needed, *wanted])
+    }
 
 
-def _write_points(job: Job, request: MapRequest, kriging: IndicatorKriging, palette: Palette, feedback: Feedback) -> None:
+def _write_points(
+    job: Job, request: MapRequest, kriging: IndicatorKriging, palette: Palette, feedback: Feedback
+) -> None:
     if request.points is None or request.targets is None:
         return
     classes = kriging.classes
@@ -117,10 +136,14 @@ def _write_points(job: Job, request: MapRequest, kriging: IndicatorKriging, pale
     }
     names = dict(zip(classes.codes, classes.names))
     field, *_ = write_points(job, "OUTPUT_POINTS", request.points, columns, names=names)
-    job.present("OUTPUT_POINTS", f"{classes.field} at targets", styles.class_points(field, classes.names, palette))
+    job.present(
+        "OUTPUT_POINTS", f"{classes.field} at targets", styles.class_points(field, classes.names, palette)
+    )
 
 
-def _write_polygons(job: Job, raster: Path, plan: MapPlan, classes: Classes, palette: Palette, feedback: Feedback) -> None:
+def _write_polygons(
+    job: Job, raster: Path, plan: MapPlan, classes: Classes, palette: Palette, feedback: Feedback
+) -> None:
     names = dict(zip(classes.codes, classes.names))
     measure = area_measure(job, plan.grid.crs)
     polygons = class_polygons(raster, feedback)
@@ -131,5 +154,7 @@ def _write_polygons(job: Job, raster: Path, plan: MapPlan, classes: Classes, pal
             shape.fromWkb(wkb)
             yield shape, [names[code], code, measure.measureArea(shape)]
 
-    write_layer(job, "OUTPUT_BANDS", {"class": str, "code": int, "area": float}, "MultiPolygon", plan.grid.crs, rows())
+    write_layer(
+        job, "OUTPUT_BANDS", {"class": str, "code": int, "area": float}, "MultiPolygon", plan.grid.crs, rows()
+    )
     job.present("OUTPUT_BANDS", f"{classes.field} classes", styles.class_polygons(palette))

@@ -73,7 +73,9 @@ def paletted(palette: Palette) -> Style:
 
     def style(layer: Any) -> None:
         entries = zip(palette.codes, palette.colours, palette.names)
-        classes = [QgsPalettedRasterRenderer.Class(code, QColor(colour), name) for code, colour, name in entries]
+        classes = [
+            QgsPalettedRasterRenderer.Class(code, QColor(colour), name) for code, colour, name in entries
+        ]
         layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
     return style
@@ -89,7 +91,9 @@ def class_points(field: str, values: Sequence[str], palette: Palette) -> Style:
     return _categories(field, values, palette, _dot)
 
 
-def _categories(field: str, values: Sequence[object], palette: Palette, symbol: Callable[[str], Any]) -> Style:
+def _categories(
+    field: str, values: Sequence[object], palette: Palette, symbol: Callable[[str], Any]
+) -> Style:
     def style(layer: Any) -> None:
         entries = zip(values, palette.colours, palette.names)
         categories = [QgsRendererCategory(value, symbol(colour), name) for value, colour, name in entries]

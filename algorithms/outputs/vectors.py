@@ -48,7 +48,12 @@ def _is_gap(value: Any) -> bool:
 
 
 def write_points(
-    job: Job, name: str, points: Points, columns: Mapping[str, Array], key: str = "", names: Mapping[int, str] | None = None
+    job: Job,
+    name: str,
+    points: Points,
+    columns: Mapping[str, Array],
+    key: str = "",
+    names: Mapping[int, str] | None = None,
 ) -> list[str]:
     """The source's features with a new field for each column. Returns the names that the fields got.
 

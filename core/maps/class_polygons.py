@@ -33,7 +33,9 @@ def class_polygons(path: Path, feedback: Feedback) -> dict[int, bytes]:
             store = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
             layer = store.CreateLayer("classes", None, ogr.wkbPolygon)
             layer.CreateField(ogr.FieldDefn("code", ogr.OFTInteger))
-            gdal.Polygonize(raster.GetRasterBand(1), raster.GetRasterBand(1).GetMaskBand(), layer, 0, [], goes_on)
+            gdal.Polygonize(
+                raster.GetRasterBand(1), raster.GetRasterBand(1).GetMaskBand(), layer, 0, [], goes_on
+            )
             for feature in layer:
                 feedback.check()
                 shape = feature.GetGeometryRef()

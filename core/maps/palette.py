@@ -12,7 +12,18 @@ import numpy as np
 
 from .legend import VIRIDIS, Legend, spread_colours
 
-_DISTINCT = ("#4477aa", "#ee7733", "#228833", "#ccbb44", "#aa3377", "#66ccee", "#cc3311", "#bbbbbb", "#332288", "#99ddaa")
+_DISTINCT = (
+    "#4477aa",
+    "#ee7733",
+    "#228833",
+    "#ccbb44",
+    "#aa3377",
+    "#66ccee",
+    "#cc3311",
+    "#bbbbbb",
+    "#332288",
+    "#99ddaa",
+)
 _GOLDEN_TURN = 0.381966  # keeps any number of hues apart
 
 
@@ -25,7 +36,9 @@ class Palette:
     @classmethod
     def of(cls, codes: Sequence[int], names: Sequence[str], is_ordered: bool) -> Palette:
         """Ordered classes lie along a ramp, and others get colours that are easy to tell apart."""
-        colours = spread_colours(VIRIDIS, len(codes)) if is_ordered else map(_distinct_colour, range(len(codes)))
+        colours = (
+            spread_colours(VIRIDIS, len(codes)) if is_ordered else map(_distinct_colour, range(len(codes)))
+        )
         return cls(tuple(codes), tuple(names), tuple(colours))
 
     @property
@@ -54,9 +67,13 @@ class Palette:
     def write_names(self, raster: Path) -> None:
         """A GeoTIFF has no place for category names, so GDAL looks for them in a file beside it."""
         names = dict(zip(self.codes, self.names))
-        categories = "".join(f"<Category>{escape(names.get(code, ''))}</Category>" for code in range(self.codes[-1] + 1))
+        categories = "".join(
+            f"<Category>{escape(names.get(code, ''))}</Category>" for code in range(self.codes[-1] + 1)
+        )
         band = f'<PAMRasterBand band="1"><CategoryNames>{categories}</CategoryNames></PAMRasterBand>'
-        Path(f"{raster}.aux.xml").write_text(f"<PAMDataset>{band}</PAMDataset>\n", encoding="utf-8", errors="replace")
+        Path(f"{raster}.aux.xml").write_text(
+            f"<PAMDataset>{band}</PAMDataset>\n", encoding="utf-8", errors="replace"
+        )
 
 
 def _distinct_colour(index: int) -> str:

@@ -55,7 +55,11 @@ def write_rasters(
     with ExitStack() as stack:
         writers = []
         for file in files:
-            writers.append(GeoTiff(file.path, grid, file.band_names, file.metadata, file.doubles, file.unit, file.palette))
+            writers.append(
+                GeoTiff(
+                    file.path, grid, file.band_names, file.metadata, file.doubles, file.unit, file.palette
+                )
+            )
             stack.callback(_abandon, writers[-1])
         outcomes = run_tasks(work, tile_tasks(tiles, area, plan, feedback), feedback, scheduler)
         for tile, (stacks, counts) in stack.enter_context(closing(outcomes)):

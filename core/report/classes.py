@@ -21,7 +21,10 @@ _MOST_NAMED_COLUMNS = 10
 
 
 def classes_page(
-    survey: ClassSurvey, validation: ClassValidation | None, thumbnails: Sequence[Thumbnail], feedback: Feedback
+    survey: ClassSurvey,
+    validation: ClassValidation | None,
+    thumbnails: Sequence[Thumbnail],
+    feedback: Feedback,
 ) -> Page:
     """The first of the `thumbnails`, if there are any, is the map of the likeliest class."""
     classes = survey.classes
@@ -44,13 +47,13 @@ def classes_page(
 
 def _add_validation(page: Page, survey: ClassSurvey, validation: ClassValidation) -> None:
     page.opening(
-        f"Left out one at a time, {validation.accuracy:.0%} of the samples get their own class; always naming "
-        f"the commonest class would get {validation.accuracy_by_shares:.0%} right."
+        f"Left out one at a time, {validation.accuracy:.0%} of the samples get their own class; always "
+        f"naming the commonest class would get {validation.accuracy_by_shares:.0%} right."
     )
     page.heading("Validation")
     page.paragraph(
-        f"Each sample is predicted from the others ({validation.description}). The Brier score is the squared "
-        "error of the probabilities, summed over the classes: 0 is perfect."
+        f"Each sample is predicted from the others ({validation.description}). The Brier score is the "
+        "squared error of the probabilities, summed over the classes: 0 is perfect."
     )
     page.table(
         ["Prediction", "Accuracy", "Brier score"],
@@ -60,13 +63,15 @@ def _add_validation(page: Page, survey: ClassSurvey, validation: ClassValidation
         ],
     )
     page.heading("Confusion matrix")
-    page.paragraph("A row for each observed class, and a column for each class that was predicted as the likeliest.")
+    page.paragraph(
+        "A row for each observed class, and a column for each class that was predicted as the likeliest."
+    )
     _add_confusion(page, survey, validation)
     page.heading("Reliability")
     page.chart(
         partial(_draw_reliability, validation.reliability()),
-        "How often a class was found where it was given a certain probability. Honest probabilities lie on the "
-        "diagonal, within about the bars. The numbers count the predictions behind each dot.",
+        "How often a class was found where it was given a certain probability. Honest probabilities lie on "
+        "the diagonal, within about the bars. The numbers count the predictions behind each dot.",
     )
 
 

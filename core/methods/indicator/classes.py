@@ -32,7 +32,9 @@ class Classes:
         return len(self.names)
 
     @classmethod
-    def named(cls, field: str, values: Sequence[object], feedback: Feedback, no_data: Sequence[float] = ()) -> Classes:
+    def named(
+        cls, field: str, values: Sequence[object], feedback: Feedback, no_data: Sequence[float] = ()
+    ) -> Classes:
         """Each distinct text or number is a class. None, NaN, blank text and `no_data` codes are none."""
         texts = [_text(value) for value in values]
         spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)

@@ -19,14 +19,14 @@ def samples(toolbox):
     kinds = [NAMES[int(code) - 1] for code in MEUSE["soil"]]
     kinds[0] += " "
     kinds[1] = None
-    return toolbox.points(MEUSE_XY, RD, kind=kinds, code=300 * MEUSE["soil"] - 300, zinc=MEUSE["zinc"])
+    return toolbox.points(MEUSE_XY, RD, soil=kinds, code=300 * MEUSE["soil"] - 300, zinc=MEUSE["zinc"])
 
 
 def test_names_stay_text_in_every_output(toolbox, samples):
     result = toolbox.run(
         "indicator",
         INPUT=samples,
-        FIELD="kind",
+        FIELD="soil",
         MODEL="exponential",
         PIXEL_SIZE=100,
         CLIP="hull",
@@ -54,15 +54,19 @@ def test_names_stay_text_in_every_output(toolbox, samples):
     areas = [1e4 * np.sum(likeliest == code) for code in (1, 2, 3)]
     np.testing.assert_allclose(column(result["OUTPUT_BANDS"], "area"), areas)
     assert all(shape.IsValid() for shape in geometries(result["OUTPUT_BANDS"]))
-    assert column(result["OUTPUT_POINTS"], "class")[2:] == column(samples, "kind")[2:]
-    np.testing.assert_allclose(column(result["OUTPUT_POINTS"], "p_007")[2:], MEUSE["soil"][2:] == 1, atol=1e-9)
+    assert column(result["OUTPUT_POINTS"], "class")[2:] == column(samples, "soil")[2:]
+    np.testing.assert_allclose(
+        column(result["OUTPUT_POINTS"], "p_007")[2:], MEUSE["soil"][2:] == 1, atol=1e-9
+    )
     page = Path(result["OUTPUT_REPORT"]).read_text(encoding="utf-8")
     assert "Confusion matrix" in page and "Reliability" in page and "<b>Löß" not in page
 
 
 def test_codes_are_the_cell_values(toolbox, samples):
     model = str(STORED / "variogram_v1.json")
-    result = toolbox.run("indicator", INPUT=samples, FIELD="code", VARIOGRAM=model, PIXEL_SIZE=100, OUTPUT=".tif")
+    result = toolbox.run(
+        "indicator", INPUT=samples, FIELD="code", VARIOGRAM=model, PIXEL_SIZE=100, OUTPUT=".tif"
+    )
     assert set(cells(result["OUTPUT"]).ravel()) == {0, 300, 600}
 
 
@@ -91,8 +95,8 @@ def test_thresholds_with_a_covariate(toolbox, samples):
     ("parameters", "message"),
     [
         ({"FIELD": "zinc", "OUTPUT": ".tif"}, "probably a measurement"),
-        ({"FIELD": "kind", "OUTPUT_EXCEEDANCE": ".tif"}, "which is unset"),
-        ({"FIELD": "kind", "OUTPUT_PROBABILITY": ".asc"}, "holds one band"),
+        ({"FIELD": "soil", "OUTPUT_EXCEEDANCE": ".tif"}, "which is unset"),
+        ({"FIELD": "soil", "OUTPUT_PROBABILITY": ".asc"}, "holds one band"),
     ],
 )
 def test_bad_input_is_refused(toolbox, samples, parameters, message):

@@ -13,7 +13,11 @@ from kriging_toolbox.core.data.samples import Samples
 from kriging_toolbox.core.data.survey import Rows
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.indicator.classes import Classes
-from kriging_toolbox.core.methods.indicator.method import from_cumulative, from_separate, make_indicator_kriging
+from kriging_toolbox.core.methods.indicator.method import (
+    from_cumulative,
+    from_separate,
+    make_indicator_kriging,
+)
 from kriging_toolbox.core.methods.indicator.models import model_indicators
 from kriging_toolbox.core.methods.indicator.survey import prepare_classes
 from kriging_toolbox.core.methods.indicator.validation import ClassValidation, validate_classes
@@ -34,7 +38,9 @@ def kriged(classes, wanted=MODEL, xy=XY, feedback=None, **options):
     if not isinstance(classes, Classes):
         classes = Classes.named("soil", classes, feedback)
     survey = prepare_classes(Rows(xy, classes.of_row), classes, feedback)
-    return survey, make_indicator_kriging(survey, model_indicators(survey, wanted, feedback), feedback, **options)
+    return survey, make_indicator_kriging(
+        survey, model_indicators(survey, wanted, feedback), feedback, **options
+    )
 
 
 def test_spellings_that_differ_in_case_or_outer_spaces_are_one_class():
@@ -74,14 +80,16 @@ def test_a_value_on_a_threshold_lies_below_it():
 def test_any_kriged_numbers_become_probabilities_and_valid_ones_stay():
     wild = np.random.default_rng(0).normal(0.2, 0.6, (4, 500))
     for probabilities in (from_separate(wild, np.full(4, 0.25)), from_cumulative(wild)):
-        assert 0 <= probabilities.min() and probabilities.max() <= 1
+        assert probabilities.min() >= 0 and probabilities.max() <= 1
         np.testing.assert_allclose(probabilities.sum(axis=0), 1)
-        np.testing.assert_allclose(from_cumulative(probabilities.cumsum(axis=0)[:-1]), probabilities, atol=1e-12)
+        np.testing.assert_allclose(
+            from_cumulative(probabilities.cumsum(axis=0)[:-1]), probabilities, atol=1e-12
+        )
 
 
 def test_one_threshold_is_plain_kriging_of_its_indicator():
     _, kriging = kriged(Classes.cut("z", VALUES, LIMITS[:1]))
-    plain = make_kriging(Samples.plain(XY, 1.0 * (VALUES > LIMITS[0])), MODEL, Feedback(), exact=True)
+    plain = make_kriging(Samples.plain(XY, 1.0 * (LIMITS[0] < VALUES)), MODEL, Feedback(), exact=True)
     found = pickle.loads(pickle.dumps(kriging)).predict(TARGETS).extras["exceedance"]
     np.testing.assert_allclose(found[0], np.clip(plain.predict(TARGETS).mean, 0, 1), atol=1e-5)
 
@@ -89,7 +97,9 @@ def test_one_threshold_is_plain_kriging_of_its_indicator():
 def test_exceedance_falls_with_the_threshold_even_beyond_the_samples():
     feedback = Feedback()
     classes = Classes.cut("z", VALUES, [-99, *np.quantile(VALUES, [0.2, 0.5, 0.55]), 99])
-    exceedance = kriged(classes, ModelRequest("spherical"), feedback=feedback)[1].predict(TARGETS).extras["exceedance"]
+    exceedance = (
+        kriged(classes, ModelRequest("spherical"), feedback=feedback)[1].predict(TARGETS).extras["exceedance"]
+    )
     assert (np.diff(exceedance, axis=0) <= 0).all()
     np.testing.assert_allclose(exceedance[[0, -1]].T, [[1, 0]] * len(TARGETS))
     assert "No usable sample is 'up to -99', 'above 99'" in feedback.warnings[0]
@@ -126,8 +136,13 @@ def test_the_scores_of_a_small_case():
 
 
 def test_a_place_out_of_reach_has_no_class_and_is_counted_once():
-    estimate = kriged(SOILS, search=Search(radius=30))[1].predict(Targets.plain(np.array([[50.0, 50], [500, 0]])))
-    assert all(np.isnan(layer[..., 1]).all() and np.isfinite(layer[..., 0]).all() for layer in estimate.extras.values())
+    estimate = kriged(SOILS, search=Search(radius=30))[1].predict(
+        Targets.plain(np.array([[50.0, 50], [500, 0]]))
+    )
+    assert all(
+        np.isnan(layer[..., 1]).all() and np.isfinite(layer[..., 0]).all()
+        for layer in estimate.extras.values()
+    )
     assert list(estimate.tallies.values()) == [1]
 
 
