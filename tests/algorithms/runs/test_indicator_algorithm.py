@@ -45,6 +45,7 @@ def test_names_stay_text_in_every_output(toolbox, samples):
     assert not inside.all() and 0.5 < np.nanmax(cells(result["OUTPUT_ENTROPY"])) <= 1
 
     raster = gdal.Open(result["OUTPUT"])
+    assert raster.GetMetadata()["CLASS_1"] == "007"  # this also makes GDAL read the side file
     assert raster.GetRasterBand(1).GetCategoryNames() == ["", *NAMES]
     assert len({raster.GetRasterBand(1).GetColorTable().GetColorEntry(code) for code in (1, 2, 3)}) == 3
     layer = QgsRasterLayer(result["OUTPUT"])
