@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
-
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
 from ...core.covariance.model import Variogram
@@ -11,17 +9,13 @@ from ...core.data.survey import Rows
 from ...core.maps.covariates import Covariates
 from ...core.methods.indicator.classes import Classes
 from ...core.methods.indicator.survey import ClassSurvey, prepare_classes
-from ...core.solvers.search.planning import require_feasible
-from ...core.solvers.search.settings import Search
 from ...core.variogram.adoption import in_unit_of
 from ...core.variogram.file import read_variogram
 from ...core.variogram.request import ModelRequest
-from ..host.compat import is_null
 from ..host.job import Job
 from .covariates import read_covariates
-from .fields import field_index
-from .model import _NUMBERS, _REQUEST, _SEARCH, _given
-from .points import features, point_parts, read_points
+from .model import has_variogram_file, read_model_request
+from .points import read_points
 from .samples import read_rows
 
 
@@ -37,8 +31,8 @@ def read_class_survey(job: Job, feedback: Feedback) -> tuple[ClassSurvey, Covari
         _, covariates, (rows,) = read_rows(job, [field], feedback)
         return prepare_classes(rows, Classes.cut(field, rows.values, thresholds), feedback), covariates
     covariates = read_covariates(job)
-    points = read_points(job, "INPUT", covariates.fields, feedback)
-    classes = Classes.named(field, _cells(points.source, field, feedback), feedback, covariates.no_data)
+    points = read_points(job, "INPUT", covariates.fields, feedback, texts=[field])
+    classes = Classes.named(field, points.texts[field], feedback, covariates.no_data)
     of_fields = points.matrix(covariates.fields)
     covariates, columns = covariates.at_samples(
         points.xy, points.crs, of_fields, classes.of_row >= 0, feedback
@@ -51,27 +45,6 @@ def read_class_survey(job: Job, feedback: Feedback) -> tuple[ClassSurvey, Covari
 
 def read_wanted_model(job: Job, survey: ClassSurvey) -> ModelRequest | Variogram:
     """The model of a file, or else what the Model parameters settle."""
-    if job.has("VARIOGRAM"):
-        if any(map(job.has, _NUMBERS)) or job.text("MODEL") not in ("auto", "file"):
-            raise KrigingError(
-                "VARIOGRAM holds a whole model, but a part of one is set too. Unset one of them."
-            )
-        return in_unit_of(cast(Any, survey), read_variogram(job.input_file("VARIOGRAM")), job.feedback)
-    return ModelRequest(**_given(job, _REQUEST))
-
-
-def read_search(job: Job, size: int) -> Search:
-    """The Search parameters, for so many samples."""
-    search = Search(**_given(job, _SEARCH))
-    require_feasible(size, search)
-    return search
-
-
-def _cells(source: Any, field: str, feedback: Feedback) -> list[object]:
-    index = field_index(source, "INPUT", field)
-    cells: list[object] = []
-    for feature in features(source):
-        feedback.check()
-        cell = None if is_null(feature[index]) else feature[index]
-        cells += [cell] * max(len(point_parts(feature.geometry())), 1)
-    return cells
+    if has_variogram_file(job):
+        return in_unit_of(survey, read_variogram(job.input_file("VARIOGRAM")), job.feedback)
+    return read_model_request(job)

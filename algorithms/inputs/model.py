@@ -141,8 +141,14 @@ def _given(job: Job, arguments: dict[str, Any]) -> dict[str, Any]:
     return {argument: read(job, name) for argument, (name, read) in arguments.items() if job.has(name)}
 
 
+def read_search(job: Job, sample_count: int) -> Search:
+    """Refuses a search that so many samples do not allow."""
+    search = Search(**_given(job, _SEARCH))
+    require_feasible(sample_count, search)
+    return search
+
+
 def kriging_options(job: Job, survey: Survey) -> dict[str, Any]:
     """The keywords of `ModelledSurvey.kriging`."""
-    search = Search(**_given(job, _SEARCH))
-    require_feasible(len(survey.samples), search)
+    search = read_search(job, len(survey.samples))
     return {"mean": job.number("MEAN"), "search": search, "exact": job.flag("EXACT")}

@@ -8,7 +8,7 @@ from ...core.methods.cokriging.file import write_coregionalisation
 from ...core.methods.cokriging.settling import settle
 from ..host.job import Job
 from ..inputs.map_request import MapRequest, read_map_request
-from ..inputs.model import kriging_options
+from ..inputs.model import read_search
 from ..inputs.secondaries import read_cokriging_input
 from ..outputs.maps import write_map
 
@@ -23,7 +23,7 @@ def run(job: Job) -> None:
         feedback.part(0.05, 0.5),
         family=job.text("MODEL"),
         given=read.given,
-        search=kriging_options(job, survey)["search"],
+        search=read_search(job, len(survey.samples)),
         places=_places(job, request),
     )
     job.set_results(

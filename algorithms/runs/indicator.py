@@ -6,8 +6,9 @@ from ...core.methods.indicator.method import make_indicator_kriging
 from ...core.methods.indicator.models import model_indicators
 from ...core.methods.indicator.validation import validate_classes
 from ..host.job import Job
-from ..inputs.classes import read_class_survey, read_search, read_wanted_model
+from ..inputs.classes import read_class_survey, read_wanted_model
 from ..inputs.map_request import read_map_request
+from ..inputs.model import read_search
 from ..outputs.classes import CLASS_RASTERS, require_room_for_classes, write_class_map
 
 

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
 from ..covariance.model import Variogram, rescale
+from ..data.frame import Frame
 from ..data.survey import Survey
 from .file import SavedVariogram
+
+
+class Framed(Protocol):
+    """A survey of numbers or of classes."""
+
+    @property
+    def frame(self) -> Frame: ...
 
 
 def adopt_settings(
@@ -45,12 +55,12 @@ def warn_of_differences(
             feedback.warn(f"'{name}' was fitted with the {subject} '{then}', but this run has '{now}'.")
 
 
-def in_unit_of(survey: Survey, saved: SavedVariogram, feedback: Feedback) -> Variogram:
+def in_unit_of(survey: Framed, saved: SavedVariogram, feedback: Feedback) -> Variogram:
     """A file's model with its distances in the survey's unit."""
     return rescale(saved.model, distance=distance_factor(survey, saved, feedback))
 
 
-def distance_factor(survey: Survey, saved: SavedVariogram, feedback: Feedback) -> float:
+def distance_factor(survey: Framed, saved: SavedVariogram, feedback: Feedback) -> float:
     """What turns a file's distances into the survey's unit."""
     frame = survey.frame
     if saved.unit_in_metres is None or frame.unit_in_metres is None:

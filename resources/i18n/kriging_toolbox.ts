@@ -32,6 +32,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>3d,three-dimensional,depth,borehole,drillhole,well,soil profile,section,cross-section,block model,kriging,interpolation,geostatistics</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>95% coverage</source>
       <translation type="unfinished" />
     </message>
@@ -41,6 +45,10 @@
     </message>
     <message>
       <source>A bin's mean distance, or its centre.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>A date, a date and time, ISO text or a number; of the samples and of any target points.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -56,11 +64,27 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>A line along which to draw a vertical section.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>A model from an earlier run, edited or not, used in place of a fit. It brings its fields, transforms and trend order along.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>A model from the Variogram algorithm or the editor, used as it is in place of a fit. It brings its transform and trend order along.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>A named band for each class; they sum to 1.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>A named band for each of the quantiles.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>A named band for each of the thresholds.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -93,6 +117,10 @@
     </message>
     <message>
       <source>A standard deviation for each sample, on the transformed scale.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Accuracy</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -172,6 +200,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Between the bands: a number of days, or such as 6 hours, 1 week or 1 month. For a field of numbers, a number. Unset: the stations' usual step, lengthened to give at most 400 bands.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Bins</source>
       <translation type="unfinished" />
     </message>
@@ -185,6 +217,10 @@
     </message>
     <message>
       <source>Border to crop (layer's unit; m for lon/lat)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Brier score</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -234,7 +270,15 @@ It gives ranked points, the standard deviation that will remain, and a report th
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Class polygons</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Class rasters</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Classes as text or codes, or numbers that the thresholds cut into classes. Spellings that differ only in letter case or outer spaces are one class.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -255,6 +299,10 @@ It gives ranked points, the standard deviation that will remain, and a report th
     </message>
     <message>
       <source>Coefficients</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Cokriging</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -295,6 +343,18 @@ It gives ranked points, the standard deviation that will remain, and a report th
     </message>
     <message>
       <source>Contours and bands</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Coregionalisation</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Coregionalisation file</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Coregionalisation files (*.json)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -382,6 +442,10 @@ It gives ranked points, the standard deviation that will remain, and a report th
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Depth or elevation field</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Direction</source>
       <translation type="unfinished" />
     </message>
@@ -391,6 +455,10 @@ It gives ranked points, the standard deviation that will remain, and a report th
     </message>
     <message>
       <source>Distance ({unit})</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Distance that one day counts as (layer's unit; metres for degrees)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -428,6 +496,10 @@ It gives a raster with a band for each realisation, values at target points, and
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Entropy</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Estimates the mean and the total within each polygon, with 95% limits. With a threshold it also gives the share of the area above it. Zonal statistics of a kriged raster cannot give these limits or shares, since the map is too smooth and its errors are correlated.
 
 It gives the polygons with the estimates as fields, and a report.</source>
@@ -462,6 +534,10 @@ It gives the polygons with the estimates as fields, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Field of classes</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Fields that explain the value. Target points need them too; rasters need covariate rasters.</source>
       <translation type="unfinished" />
     </message>
@@ -475,6 +551,10 @@ It gives the polygons with the estimates as fields, and a report.</source>
     </message>
     <message>
       <source>Fine-scale variation</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>First time</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -572,6 +652,10 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Hole or profile field</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>How correlation fades with distance. Matérn's smoothness is estimated.</source>
       <translation type="unfinished" />
     </message>
@@ -592,7 +676,15 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>How many samples inform each place, shared among the nearest holes or stations; 0 is all. Unset: all up to 1,000 samples, else 80.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>How many samples inform each place; 0 is all. Unset: all up to 5,000 samples, else the near ones and a thinned choice of the far ones.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>How uncertain the class is: 0 where one is sure, and 1 where all are equally likely.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -609,6 +701,14 @@ It gives the ranking as a table, and a report.</source>
     </message>
     <message>
       <source>In the raster's unit. Unset: a round number that gives about 500 cells on the longer side.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>In the raster's unit. Unset: a round number that gives about a million cells in all bands.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Indicator kriging (classes)</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -652,6 +752,14 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Kriging with depth (3D)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Kriging with time (space-time)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Kriging…</source>
       <translation type="unfinished" />
     </message>
@@ -661,6 +769,10 @@ It gives the ranking as a table, and a report.</source>
     </message>
     <message>
       <source>Largest R-hat</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Last time</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -694,6 +806,10 @@ It gives the centres as points with their level, radius, and the count of sample
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Likeliest class</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Lines of the mean, with the field level.</source>
       <translation type="unfinished" />
     </message>
@@ -718,9 +834,37 @@ It gives the centres as points with their level, radius, and the count of sample
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Maps a costly measurement with the help of related ones that are known at more places, such as cadmium with zinc, or clay with conductivity. The secondary fields may lie in the same layer or in another.
+
+The model is fitted automatically. The log says whether the secondary data helped; where they do not, the field is kriged alone.
+
+It gives the same maps as kriging, a chart of the direct and cross variograms, and the model as a file that you can edit and hand back.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Maps classes, such as soil or rock types, from a field of text or codes. With thresholds it cuts numbers into classes, such as below and above a legal limit.
+
+The variograms are fitted automatically, and the log says how often a held-out sample gets its own class.
+
+It gives the likeliest class as a raster and as polygons, each class's probability, the entropy, and a report with the confusion matrix.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Maps every response of a Bayesian fit, with intervals that include the uncertainty of the model. Give it the posterior file and the covariate rasters of the fit; they are matched by name. At target points, fields of those names serve as well.
 
 It gives rasters with a band for each response, the spatial effect, contours, values and joint draws at target points, and a report.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Maps samples from boreholes or soil profiles at any depth or elevation. It gives a band for each level, values at target points, and a vertical section along a line.
+
+The horizontal and the vertical range, a trend with depth and the offset that a whole hole shares are fitted, and each can be given. The log says how well whole holes are predicted when they are left out.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Maps the records of stations through time, and fills their gaps. It gives a dated band for each step, and values at dated target points. Stations may come and go, and need not be read at the same times.
+
+The model has a spatial, a temporal and a joint part, and a lasting offset for each station. The log says how well gaps and whole stations are predicted when they are left out.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -806,6 +950,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>No band lies after it. Unset: the last reading.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Noise covariance</source>
       <translation type="unfinished" />
     </message>
@@ -842,6 +990,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Of the first band, such as 2024-03-01. Unset: the first reading.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Of the report, and of the group in which the layers load.</source>
       <translation type="unfinished" />
     </message>
@@ -850,11 +1002,19 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>One or more limits, such as 140; 720. A value on a limit lies in the class below it. Unset: each distinct value is a class.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>One or more measured values. A response may be missing on some rows.</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>One self-contained page with charts.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>One to eight related measurements; gaps are fine. They are needed unless a coregionalisation file names them.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -968,6 +1128,14 @@ It gives the samples with their errors, a report, and scores: the smaller RMSE a
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Probabilities</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Probabilities of exceedance</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Probability</source>
       <translation type="unfinished" />
     </message>
@@ -985,6 +1153,10 @@ It gives the samples with their errors, a report, and scores: the smaller RMSE a
     </message>
     <message>
       <source>RMSE</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>RMSE without the secondaries</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1074,6 +1246,10 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Root mean squared error in gaps</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Root mean squared standardised error</source>
       <translation type="unfinished" />
     </message>
@@ -1083,6 +1259,10 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
     </message>
     <message>
       <source>R²</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Same gives each secondary the field's transform, where its values allow that.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1122,6 +1302,22 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Secondary fields</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Secondary samples (may be the same layer)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Section chart</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Section line</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Seed</source>
       <translation type="unfinished" />
     </message>
@@ -1151,6 +1347,10 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
     </message>
     <message>
       <source>Share within the 95% limits</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Share within the 95% limits in gaps</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1268,6 +1468,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The area in which each class is the likeliest, with the fields class, code and area.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The area of the rasters. Unset: that of the mask, or else of the samples.</source>
       <translation type="unfinished" />
     </message>
@@ -1312,7 +1516,27 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The degree of a polynomial in the third coordinate. Unset: 0, 1 or 2, as the data show.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The degree of a polynomial in time. Unset: 0 or 1, as the data show. Seasons need none.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The degree of a polynomial in x and y: 0 is a constant mean, 1 a plane, 2 and 3 curved.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The degrees to either side of the direction.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The depths or elevations to map, such as 10, 20, 50. Each gives a band. Unset: about ten round levels.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The direct and cross variograms, with the model.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1321,6 +1545,14 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>The direction of the longest range, in degrees clockwise from north.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The family of the part that varies along all three axes; auto is Matérn's, with a second part.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The family of the structures; auto takes exponential ones, or smoother ones on clear evidence.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1384,6 +1616,14 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The model, to edit and to use again.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The name of each sample's hole. Unset: samples that lie above each other are one hole.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The number of bins.</source>
       <translation type="unfinished" />
     </message>
@@ -1408,6 +1648,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The points of the secondary fields, in any CRS. Unset: the samples. A dialog lists the fields once a layer is chosen here.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The polygons to average over, in any CRS. They may overlap, and need hold no sample.</source>
       <translation type="unfinished" />
     </message>
@@ -1416,7 +1660,15 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The prediction and its standard deviation along the section line, with the holes nearby.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The probability of exceeding the threshold.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The range over the range in time; gstat's stAni. For a field of numbers, it is per unit of that field. Unset: fitted.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1484,11 +1736,19 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The target points with class, entropy, and a probability for each class, such as p_clay.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The target points with pred, variance, stddev, lower and upper; with a threshold, probability.</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>The target points with sim_1, sim_2 and so on, their mean and stddev; with a threshold, probability.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The third coordinate, of the samples and of any target points. Unset: the points' Z.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1516,11 +1776,23 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The variance of an offset that all samples of one hole share. Unset: fitted.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The variance of noise that is to be smoothed away, on the transformed scale.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The variance of the lasting offset that all readings of one station share. Unset: fitted.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The variance of the prediction's error.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The vertical range over the horizontal range, each in its own unit. Unset: fitted.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1544,6 +1816,18 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Thresholds (to cut numbers into classes)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Time field</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Time step</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Title</source>
       <translation type="unfinished" />
     </message>
@@ -1558,11 +1842,23 @@ It gives labelled lines, and filled bands that cover every cell with a value.</s
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Transform of the secondaries</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Trend order</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Trend order (0: constant, 1: plane)</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Trend order with depth</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Trend order with time</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1640,6 +1936,14 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Variance of a station's offset</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Variance shared by a hole</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Variogram</source>
       <translation type="unfinished" />
     </message>
@@ -1676,6 +1980,10 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Vertical ratio</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>What becomes of values below a limit of, say, 0.5. Skipping them raises the map; half and limit put 0.25 and 0.5 in their place.</source>
       <translation type="unfinished" />
     </message>
@@ -1701,6 +2009,10 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
     </message>
     <message>
       <source>Whole model: sill {sill}, effective range {distance} {unit}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Whole numbers, with a palette and the names.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1732,6 +2044,10 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
+      <source>co-kriging,cokriging,multivariate,secondary,auxiliary,cross variogram,coregionalisation,coregionalization,lmc,interpolation,geostatistics</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>cross-validation,cross validation,leave one out,k-fold,accuracy,rmse,error,kriging</source>
       <translation type="unfinished" />
     </message>
@@ -1757,6 +2073,10 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
     </message>
     <message>
       <source>idw,inverse distance,model selection,ranking,accuracy,cross-validation,interpolation,kriging</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>indicator kriging,categorical,category,class,classification,soil type,lithology,facies,probability,threshold,entropy,interpolation</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1793,6 +2113,10 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
     </message>
     <message>
       <source>sill {value}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>space-time,spatio-temporal,time series,station,monitoring,gap filling,animation,temporal,kriging,interpolation,geostatistics</source>
       <translation type="unfinished" />
     </message>
     <message>

@@ -29,7 +29,7 @@ from ...base.limits import MAX_SECONDARIES
 from ...covariance.coregionalisation import Coregionalisation
 from ...covariance.model import Structure
 from ...variogram.adoption import in_unit_of, warn_of_differences
-from ...variogram.file import SavedVariogram, parse_setting
+from ...variogram.file import SavedVariogram, parse_saved
 from .variables import Variables
 
 _KIND = "coregionalisation"
@@ -132,7 +132,7 @@ def _parse(entries: dict[str, Any]) -> SavedCoregionalisation:
     for field, sill in list(zip(fields, model.within_site.diagonal()))[1:]:
         if not sill:
             raise KrigingError(f"'{field}' has no variance. Give it a nugget or a partial sill above 0.")
-    primary = replace(parse_setting(entries, model.direct(0)), transform=transforms[0], field=fields[0])
+    primary = replace(parse_saved(entries, model.direct(0)), transform=transforms[0], field=fields[0])
     return SavedCoregionalisation(model, fields, transforms, primary)
 
 
