@@ -1,4 +1,4 @@
-# gstat's side of speed.py. Usage: Rscript speed_gstat.R TASK FOLDER NUGGET PARTIAL_SILL RANGE NEIGHBOURS
+# gstat's side of speed.py and decisions.py. Usage: Rscript speed_gstat.R TASK FOLDER NUGGET PARTIAL_SILL RANGE NEIGHBOURS
 # The folder holds samples.bin (x, y, z) and targets.bin (x, y) as doubles, row by row; answer.bin is written.
 suppressMessages({library(sp); library(gstat)})
 arguments <- commandArgs(TRUE)
@@ -14,12 +14,13 @@ read_points <- function(name, columns) {
 }
 
 samples <- read_points("samples.bin", c("x", "y", "z"))
-if (task == "krige") targets <- read_points("targets.bin", c("x", "y"))
+if (task %in% c("krige", "simulate")) targets <- read_points("targets.bin", c("x", "y"))
 model <- vgm(numbers[2], "Sph", numbers[3], numbers[1])
 neighbours <- if (numbers[4] > 0) numbers[4] else Inf
 
 seconds <- system.time(answer <- switch(task,
   krige = krige(z ~ 1, samples, targets, model, nmax = neighbours, debug.level = 0)@data,
+  simulate = krige(z ~ 1, samples, targets, model, nmax = neighbours, nsim = 100, debug.level = 0)@data[, 1:2],
   crossvalidate = krige.cv(z ~ 1, samples, model, verbose = FALSE)@data[, 1:2],
   variogram = variogram(z ~ 1, samples, cutoff = numbers[3], width = numbers[3] / 15)[, c("np", "gamma")]
 ))[["elapsed"]]
