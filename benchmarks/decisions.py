@@ -24,7 +24,7 @@ SIDE = 1000.0
 NUGGET, PARTIAL_SILL, RANGE = 0.1, 1.0, 300.0
 MODEL = Variogram(NUGGET, (Structure("spherical", PARTIAL_SILL, RANGE),))
 GIVEN = {"FIELD": "z", "MODEL": "spherical", "NUGGET": NUGGET, "PARTIAL_SILL": PARTIAL_SILL, "RANGE": RANGE}
-GSTAT_NEIGHBOURS = 24  # as many as the plugin's path takes
+GSTAT_NEIGHBOURS = 24
 
 
 def draw_fields(xy, count, generator):

@@ -9,6 +9,7 @@ from pathlib import Path
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
+from ...core.estimates.ensemble import REALISATIONS
 from ...core.estimates.predictor import Predictor
 from ...core.maps.contours import round_levels
 from ...core.maps.geotiff import needs_doubles
@@ -57,6 +58,7 @@ def write_map(
             {"MODEL": model},
             doubles,
             layer_unit(job, layer),
+            is_rough=layer == REALISATIONS,
         )
         for layer, path in _paths(job, request).items()
     }

@@ -67,7 +67,7 @@ def with_room_for_bands(plan: MapPlan, bands: int) -> MapPlan:
 
 
 def require_disk_space(path: Path, cells: int, realisations: int, bytes_per_value: int) -> None:
-    """Realisations are too rough to shrink much in a file."""
+    """Refuses realisations that the disk of `path` has no room for. They are stored uncompressed."""
     needed = cells * realisations * bytes_per_value
     free = shutil.disk_usage(path.parent).free
     if needed > free:

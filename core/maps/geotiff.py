@@ -19,6 +19,7 @@ from .statistics import Statistics
 
 NODATA = float(np.finfo(np.float32).min)
 FORMAT_VERSION = 1
+_COMPRESSION = {"COMPRESS": "DEFLATE", "ZLEVEL": "1", "PREDICTOR": "3"}
 _OVERVIEWS_FROM = 4_000_000  # cells
 _BIGTIFF_FROM = 4e8  # bytes before compression
 
@@ -42,6 +43,7 @@ class GeoTiff:
         doubles: bool = False,
         unit: str = "",
         palette: Palette | None = None,
+        is_rough: bool = False,
     ) -> None:
         """With a `palette`, the one band holds its codes."""
         self._path = path
@@ -58,7 +60,10 @@ class GeoTiff:
             band_names=band_names,
             metadata={**stamp, **metadata},
             overview_factors=_overview_factors(grid),
-            options=_creation_options(grid, len(band_names), self._dtype),
+            options={
+                **_creation_options(grid, len(band_names), self._dtype),
+                **({} if is_rough else _COMPRESSION),
+            },
             unit=unit,
         )
         if palette is not None:
@@ -116,9 +121,6 @@ def _creation_options(grid: Grid, bands: int, dtype: type) -> dict[str, str]:
         "TILED": "YES",
         "BLOCKXSIZE": str(grid.tile_side),
         "BLOCKYSIZE": str(grid.tile_side),
-        "COMPRESS": "DEFLATE",
-        "ZLEVEL": "1",
-        "PREDICTOR": "3",
         "SPARSE_OK": "TRUE",
         "INTERLEAVE": "BAND",
         "BIGTIFF": "YES" if size >= _BIGTIFF_FROM else "NO",

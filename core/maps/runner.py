@@ -34,6 +34,7 @@ class RasterFile:
     doubles: bool = False
     unit: str = ""
     palette: Palette | None = None  # for a map of classes
+    is_rough: bool = False  # compressing it would take long and save little
 
 
 def write_rasters(
@@ -57,7 +58,14 @@ def write_rasters(
         for file in files:
             writers.append(
                 GeoTiff(
-                    file.path, grid, file.band_names, file.metadata, file.doubles, file.unit, file.palette
+                    file.path,
+                    grid,
+                    file.band_names,
+                    file.metadata,
+                    file.doubles,
+                    file.unit,
+                    file.palette,
+                    file.is_rough,
                 )
             )
             stack.callback(_abandon, writers[-1])

@@ -74,7 +74,7 @@ class ErrorField:
         sample_noise = kernel.nugget + kernel.noise(samples)
         noise = np.append(sample_noise, np.zeros(len(order))) + _FLOOR
         offset = float(kernel.offset(np.array(diagonal(places))))
-        course = Course(_without_nugget(kernel), places, noise, offset)
+        course = Course(_without_nugget(kernel), places, noise, offset, node_of_row[tree.indices])
         shocks = Shocks.of(seed, _SMOOTH_STREAM)
         skeleton = draw_skeleton(samples, model, trend, course, shocks, count, feedback)
         feedback.progress(0.1)

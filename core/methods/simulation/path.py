@@ -16,11 +16,13 @@ from ...base.arrays import Array
 from ...base.feedback import Feedback
 from ...base.threads import checkpoint, slices
 from ...covariance.kernel import Kernel
+from ...covariance.model import Structure
 from ...solvers.vecchia import kernel_factor, nearest_groups
 
-_NEIGHBOURS = 24
-_NEIGHBOURS_IF_SMOOTH = 40  # the smoother a field, the less its near nodes screen the far ones
-_SMOOTH_SHAPE = 2.0  # of a Matérn model
+# The smoother a field, the less its near nodes screen the far ones.
+_NEIGHBOURS_IF_ROUGH = 16
+_NEIGHBOURS_IF_SMOOTH = 24
+_NEIGHBOURS_IF_VERY_SMOOTH = 40
 _NODES_AT_ONCE = 100_000  # whose weights are held in double precision
 _RUN_GROWTH = 1.05
 
@@ -41,6 +43,7 @@ class Course:
     places: Array
     noise: Array
     offset: float
+    nearby: Array  # the nodes, with close ones together: work in this order stays in the cache
 
 
 @dataclass(frozen=True)
@@ -57,20 +60,22 @@ class Path:
     def of(cls, course: Course, given: int, feedback: Feedback) -> Path:
         """Finds each node's neighbours and their weights."""
         places = course.places
-        rows = np.arange(given, len(places))
-        groups = nearest_groups(places, rows, min(_neighbour_count(course.kernel), given), feedback)
+        count = min(max(map(_neighbour_count, course.kernel.model.structures)), given)
+        rows = course.nearby[course.nearby >= given]
+        groups = nearest_groups(places, rows, count, feedback)
         feedback.progress(0.5)
-        weights = np.empty((len(groups), groups.shape[1] - 1), np.float32)
-        deviations = np.empty(len(groups), np.float32)
-        for part in slices(len(groups), _NODES_AT_ONCE):
+        neighbours = np.empty((len(rows), count), np.int32)
+        weights = np.empty((len(rows), count), np.float32)
+        deviations = np.empty(len(rows), np.float32)
+        for part in slices(len(rows), _NODES_AT_ONCE):
             factor, _ = kernel_factor(
                 course.kernel, places, course.noise, course.offset, groups[part], feedback
             )
-            entries = factor.weights.data.reshape(-1, groups.shape[1])
-            weights[part] = -entries[:, :-1] * factor.deviations[:, None]
-            deviations[part] = factor.deviations
-            feedback.progress(0.5 + 0.5 * part.stop / len(groups))
-        neighbours = groups[:, :-1]
+            own = rows[part] - given
+            neighbours[own] = groups[part, :-1]
+            weights[own] = -factor.weights.data.reshape(-1, count + 1)[:, :-1] * factor.deviations[:, None]
+            deviations[own] = factor.deviations
+            feedback.progress(0.5 + 0.5 * part.stop / len(rows))
         return cls(given, neighbours, weights, deviations, _generations(neighbours, given, feedback))
 
     def towards(self, wanted: Array) -> Branch:
@@ -120,11 +125,11 @@ class Branch:
         return values[self.wanted]
 
 
-def _neighbour_count(kernel: Kernel) -> int:
-    is_smooth = any(
-        each.family == "gaussian" or (each.shape or 0) > _SMOOTH_SHAPE for each in kernel.model.structures
-    )
-    return _NEIGHBOURS_IF_SMOOTH if is_smooth else _NEIGHBOURS
+def _neighbour_count(structure: Structure) -> int:
+    shape = structure.shape or 0.0
+    if structure.family == "gaussian" or shape > 2:
+        return _NEIGHBOURS_IF_VERY_SMOOTH
+    return _NEIGHBOURS_IF_SMOOTH if structure.family == "cubic" or shape > 1 else _NEIGHBOURS_IF_ROUGH
 
 
 def _generations(neighbours: Array, given: int, feedback: Feedback) -> Array:
