@@ -56,6 +56,20 @@ def test_the_tutorial_gives_what_it_says(run_page, tmp_path):
     assert 1000 in column(tmp_path / "contours.gpkg", "level")
 
 
+def test_the_worked_decision_gives_what_it_says(run_page, tmp_path):
+    shutil.copy(BUNDLED / "meuse_area.geojson", tmp_path)
+    log = run_page("decisions.md")
+    text = (DOCS / "decisions.md").read_text(encoding="utf-8")
+    share, lower, upper = (
+        column(tmp_path / "plain.gpkg", f"share{end}")[0] for end in ("", "_lower", "_upper")
+    )
+    assert f"| {share:.2f} | {lower:.2f} to {upper:.2f} |" in text
+    assert lower < np.nanmean(cells(tmp_path / "chance.tif")) < upper
+    assert len(column(tmp_path / "next.gpkg", "rank")) == 10
+    after, today = re.search(r"on ([\d.]+%) of the area, against ([\d.]+%) today", log).groups()
+    assert f"from {today} to {after}" in text
+
+
 def test_every_example_model_runs_through_qgis_process(run_page, tmp_path):
     models = [shutil.copy(path, tmp_path) for path in (ROOT / "resources" / "models").glob("*.model3")]
     assert run_page("models.md").count("Model processed OK") == len(models) == 3

@@ -37,7 +37,7 @@ def read_simulation_request(job: Job, study: Study) -> tuple[MapRequest, list[Ta
         require_bands("OUTPUT", job.results["OUTPUT"], count)
         size = 8 if needs_doubles(survey.observed) else 4
         require_disk_space(job.output_file("OUTPUT"), len(places[0]), count, size)
-    if request.targets is not None and request.points is not None:
+    if job.has("OUTPUT_POINTS") and request.targets is not None and request.points is not None:
         _require_table(
             count, len(request.targets), len(request.points.source.fields()) + len(request.percents)
         )

@@ -24,6 +24,8 @@ def run(job: Job) -> None:
     check_request(survey, goal, threshold)
     points, area = _read_area(job, study)
     if goal == "thin":
+        if threshold is not None:
+            feedback.warn("THRESHOLD is set, but GOAL=thin goes by the mean variance, so it has no effect.")
         spare_stations(survey.samples, study.trend_order, job.integer("COUNT"))
         modelled = find_model(job, study, feedback.part(0.03, 0.2))
         design = thin_out(modelled, area.cells, job.integer("COUNT"), feedback.part(0.2, 0.85))

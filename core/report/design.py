@@ -20,6 +20,7 @@ from .page import Page
 from .results import add_model_sections
 
 _MOST_LISTED = 50
+_LEAST_SPAN = 0.05  # of a curve's height, so that a trifling gain looks like one
 
 
 def design_page(
@@ -67,6 +68,8 @@ def _draw_curves(design: Design, counts: Array, label: str, figure: Figure) -> N
         axes.plot(counts, values, color=BLUE, marker="." if len(counts) <= _MOST_LISTED else "")
         axes.plot(counts[0], values[0], "o", color=ORANGE, label="Today")
         axes.set(xlabel="Samples", ylabel=title)
+        span = max(np.ptp(values), _LEAST_SPAN * values.max()) or 1.0
+        axes.set_ylim(values.max() - 1.05 * span, values.max() + 0.05 * span)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.legend(frameon=False)
 
