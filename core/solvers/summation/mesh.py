@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 from scipy import fft, ndimage
@@ -125,8 +125,8 @@ class Convolution:
             neighbours = self.mesh.find(steps + direction)
             rows = np.flatnonzero(neighbours >= 0)
             starts = self.halo + self.mesh.cells * direction
-            there = [slice(max(-start, 0), side + 2 * self.halo - start) for start in starts]
-            here = [slice(max(start, 0), start + side) for start in starts]
+            there: Any = [slice(max(-start, 0), side + 2 * self.halo - start) for start in starts]
+            here: Any = [slice(max(start, 0), start + side) for start in starts]
             widened[(rows, *here)] += nodes[(neighbours[rows], *there)]
         return widened
 

@@ -113,7 +113,7 @@ class Summation:
     def of(cls, kernel: Kernel, places: Array, feedback: Feedback) -> Summation:
         """Raises `Unsuited` where that would take too much memory."""
         levels = abandonable(feedback, lambda: tuple(plan_levels(kernel, places)))
-        held = [slice(None), *(level.deeper for level in levels[:-1])]
+        held: list[Array | slice] = [slice(None), *(level.deeper for level in levels[:-1])]
 
         def smooth_part(depth: int) -> tuple[Array | slice, Footprints, Convolution]:
             level = levels[depth]
