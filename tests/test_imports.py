@@ -1,6 +1,7 @@
 """Imports run one way, down the layers of docs/architecture.md."""
 
 import ast
+import re
 
 import pytest
 from datasets import ROOT
@@ -34,6 +35,7 @@ FORBIDDEN_LIBRARIES = {
     "ui": {"PyQt5", "PyQt6"},
 }
 MOST_LOOSE_FILES = 8
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
 
 
 def imported(source, package):
@@ -103,3 +105,17 @@ def test_each_part_keeps_to_its_libraries(part):
 def test_one_module_touches_pyproj():
     files = [path for part in FORBIDDEN_LIBRARIES for path in files_of(part)]
     assert [path.name for path in files if "pyproj" in libraries_of(path)] == ["projection.py"]
+
+
+def test_the_diagram_shows_these_layers_in_this_order():
+    (diagram,) = re.findall(r"```text\n(.*?)```", ARCHITECTURE, re.S)
+    shown = re.findall(r"^(?:[│▼] )?(\w+)", diagram, re.M)
+    assert [name for name in shown if name not in ("algorithms", "core")] == [
+        layer.split(".")[-1] for layer in LAYERS
+    ]
+
+
+def test_every_path_on_the_architecture_page_exists():
+    paths = re.findall(r"`((?:algorithms|core|tests)/[\w/.]*)`", ARCHITECTURE)
+    assert paths
+    assert [path for path in paths if not (ROOT / path).exists()] == []
