@@ -39,7 +39,7 @@ def _data() -> list[Definition]:
         p.choice(
             "MODEL",
             "Correlation",
-            "How correlation fades with distance. Matérn's smoothness is estimated.",
+            "How correlation fades with distance. For the Matérn model, the smoothness is estimated.",
             choices.BAYES_MODELS,
             advanced=False,
         ),
@@ -51,23 +51,25 @@ def _structure() -> list[Definition]:
         p.choice(
             "SPATIAL",
             "Spatial covariance",
-            "K, among the responses' spatial effects: full lets them correlate, diagonal keeps them "
-            "independent, common gives them one variance, and none leaves a plain regression.",
+            "The covariance K of the responses' spatial effects. With 'full' they may correlate, with "
+            "'diagonal' they are independent, and with 'common' they also share one variance. 'none' gives "
+            "a plain regression.",
             choices.BAYES_SPATIAL,
             advanced=False,
         ),
         p.choice(
             "DECAY",
             "Decay",
-            "A range for each spatial process, or one for all.",
+            "Whether each spatial process has a separate range, or all share one.",
             choices.BAYES_DECAYS,
             advanced=False,
         ),
         p.choice(
             "NOISE",
             "Noise covariance",
-            "Psi, the nugget: diagonal gives each response its own, full lets them correlate, common gives "
-            "them one variance, and none makes the map pass through the samples.",
+            "The covariance Psi of the noise, or nugget. With 'diagonal' each response has its own, with "
+            "'full' they may correlate, and with 'common' they share one variance. 'none' makes the map pass "
+            "through the samples.",
             choices.BAYES_NOISES,
             advanced=False,
         ),
@@ -84,13 +86,19 @@ def _sampler() -> list[Definition]:
             advanced=True,
         ),
         p.number(
-            "CHAINS", "Chains", "They start far apart and must agree.", default=4, integer=True, minimum=1
+            "CHAINS",
+            "Chains",
+            "The number of Markov chains. They start far apart, and have converged when they agree.",
+            default=4,
+            integer=True,
+            minimum=1,
         ),
         p.number(
             "DRAWS",
             "Draws of each chain",
-            "Unset: until R-hat is at most 1.02 and the effective sample size at least 400, or until "
-            "100,000 draws in all (20,000 above 1,000 observations).",
+            "How many draws each chain keeps. Unset: sampling goes on until R-hat is at most 1.02 and the "
+            "effective sample size is at least 400, or until there are 100,000 draws in all (20,000 above "
+            "1,000 observations).",
             integer=True,
             minimum=10,
         ),
@@ -117,7 +125,8 @@ def _fit() -> list[Definition]:
         p.layer_output(
             "OUTPUT_TABLE",
             "Posterior table",
-            "The fields parameter, median, lower, upper (95% limits), ess and rhat.",
+            "A row for each parameter, with its median, its 95% limits (lower and upper), its effective "
+            "sample size (ess) and its R-hat (rhat).",
             "table",
             main=True,
         ),
@@ -153,7 +162,8 @@ def _predict() -> list[Definition]:
         p.file_output(
             "OUTPUT_DRAWS",
             "Joint draws at the targets",
-            "A row for each draw and target, and a column for each response: for totals and ratios.",
+            "A row for each draw and target, and a column for each response. Use it for the uncertainty of "
+            "totals and ratios.",
             _CSV_FILES,
         ),
     ]
@@ -166,8 +176,8 @@ def _compare() -> list[Definition]:
         p.layer_output(
             "OUTPUT_TABLE",
             "Ranking",
-            "The best first, with the fields model, pd, dic, pd_unmarg, dic_unmarg, spatial, decay, noise, "
-            "ess and rhat.",
+            "A row for each model, best first, with the fields model, pd, dic, pd_unmarg, dic_unmarg, "
+            "spatial, decay, noise, ess and rhat.",
             "table",
             main=True,
         ),
@@ -198,7 +208,7 @@ SPECS = (
         "bayes",
         "Maps every response of a Bayesian fit, with intervals that include the uncertainty of the model. "
         "Give it the posterior file and the covariate rasters of the fit; they are matched by name. At "
-        "target points, fields of those names serve as well.\n\n"
+        "target points, fields with those names work too.\n\n"
         "It gives rasters with a band for each response, the spatial effect, contours, values and joint "
         "draws at target points, and a report.",
         f"{_TAGS},posterior predictive,interpolation,conditional simulation,uncertainty",

@@ -8,7 +8,10 @@ from . import groups
 from . import parameters as p
 from .parameters import Definition, Spec
 
-_BASIS_FIELDS = "The centres, with level, radius and support. Edit them, and hand them back as the basis."
+_BASIS_FIELDS = (
+    "The centres of the basis functions, with the fields level, radius and support. You can edit them, and "
+    "give them to fixed rank kriging as its basis."
+)
 
 
 def _layout(advanced: bool) -> list[Definition]:
@@ -16,8 +19,8 @@ def _layout(advanced: bool) -> list[Definition]:
         p.number(
             "RESOLUTIONS",
             "Resolutions",
-            "The number of levels, each with half the last one's spacing: 3 give about 250 functions, "
-            "4 about 1,000. Unset: as many as the samples' density bears, up to 20,000 functions.",
+            "The number of levels of basis functions. Each level halves the spacing, so 3 levels give about "
+            "250 functions and 4 about 1,000. Unset: as many as the samples support, up to 20,000 functions.",
             integer=True,
             minimum=1,
             maximum=MAX_BASIS_LEVELS,
@@ -27,13 +30,13 @@ def _layout(advanced: bool) -> list[Definition]:
         p.text(
             "CENTRES",
             "Centres in each level",
-            "Counts in place of the resolutions, such as 9,16,25.",
+            "The number of functions in each level, such as 9,16,25. Use it instead of the resolutions.",
             advanced=advanced,
         ),
         p.number(
             "APERTURE",
             "Aperture",
-            "A function's radius over its level's spacing. Wider is smoother and slower.",
+            "A function's radius divided by the spacing of its level. A larger value is smoother and slower.",
             default=1.5,
             minimum=0.5,
             maximum=5,
@@ -59,29 +62,30 @@ def _frk() -> list[Definition]:
         p.layer(
             "BASIS",
             "Basis",
-            "Points with the fields level and radius, used in place of a layout.",
+            "Your own basis functions: a point for each centre, with the fields level and radius.",
             optional=True,
             advanced=True,
         ),
         p.choice(
             "COVARIANCE",
             "Covariance of the coefficients",
-            "Structured has one variance for each level. Full frees every entry; it suits small bases only, "
-            "and is less sure in gaps.",
+            "'structured' estimates one variance for each level. 'full' estimates every covariance, which "
+            "suits only a small basis and is less reliable in gaps.",
             choices.BASIS_COVARIANCES,
         ),
         p.choice(
             "FINE_SCALE",
             "Fine-scale variation",
-            "Smooth: samples within a small cell share it, which keeps dense data from bending the map in "
-            "gaps, and the map blends the cells. Cells: the map keeps their steps. Samples: each place has "
-            "its own. Only smooth lets the default basis follow the values' anisotropy.",
+            "How variation that is too fine for the basis is modelled. With 'smooth', the samples in a "
+            "small cell share it, and the map blends the cells. 'cells' does not blend them, so the map "
+            "can show steps. With 'samples', each place has its own, and dense data can bend the map in "
+            "gaps. Only 'smooth' lets the default basis follow the anisotropy of the values.",
             choices.FINE_SCALES,
         ),
         p.number(
             "MAX_ITERATIONS",
             "Most iterations",
-            "EM stops here with a warning if it has not converged.",
+            "The fit stops with a warning if it has not converged after this many iterations.",
             default=200,
             integer=True,
             minimum=1,

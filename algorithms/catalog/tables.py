@@ -31,23 +31,23 @@ def _import_table() -> list[Definition]:
         p.text(
             "SPLIT_FIELD",
             "Column that names what each row measured",
-            "For a table with a row for each place and substance. Gives a point for each place, and a field "
-            "for each name in this column.",
+            "Use it if the table has a row for each place and substance. You get a point for each place, "
+            "and a field for each name in this column.",
             advanced=False,
         ),
-        p.text("SHEET", "Sheet", "Its name or number. Unset: the only sheet that holds a table."),
+        p.text("SHEET", "Sheet", "The name or number of the sheet. Unset: the only one that holds a table."),
         p.number(
             "HEADER_ROW",
             "Row of the column names",
-            "Counted from 1; 0 for a table without a header. Unset: found from the file.",
+            "Rows are counted from 1. Give 0 for a table without a header. Unset: found from the file.",
             integer=True,
             minimum=0,
         ),
-        p.choice("DELIMITER", "Delimiter", "What parts the cells of a text file.", DELIMITERS),
+        p.choice("DELIMITER", "Delimiter", "What separates the cells of a text file.", DELIMITERS),
         p.choice(
             "DECIMAL",
             "Decimal mark",
-            "Settles numbers such as 1,234 and 1.234, where no other number in the table does.",
+            "Decides how 1,234 and 1.234 are read, if no other number in the table shows the decimal mark.",
             DECIMALS,
         ),
         p.text(
