@@ -87,6 +87,7 @@ class Likelihood:
         exact_up_to: int,
         feedback: Feedback,
         group: Grouping | None = None,
+        conditionals: int = CONDITIONALS,
     ) -> Likelihood:
         """`samples` hold residuals of the trend, which must not all be 0.
 
@@ -100,7 +101,7 @@ class Likelihood:
             count = len(samples)
             conditioning = _Exact(count)
         else:
-            rows = _conditioned_rows(len(samples))
+            rows = _conditioned_rows(len(samples), conditionals)
             groups = (
                 group(samples, rows) if group else nearest_groups(samples.coords, rows, NEIGHBOURS, feedback)
             )
@@ -210,19 +211,19 @@ def _shuffled(samples: Samples) -> Samples:
     return samples.take(order[np.random.default_rng(0).permutation(len(order))])
 
 
-def _conditioned_rows(count: int) -> Array:
+def _conditioned_rows(count: int, most: int) -> Array:
     """The rows whose conditional densities are used, out of `count` in random order.
 
     Each octave, or doubling of the row number, conditions on nearer neighbours. Where not all rows can be
     afforded, every octave gets the same quota, so that long distances count as much as short ones.
     """
     rows = np.arange(count)
-    if count <= CONDITIONALS:
+    if count <= most:
         return rows
     octave = np.log2(rows + 1).astype(int)
-    quotas = np.geomspace(1, CONDITIONALS, _QUOTAS_TRIED)
+    quotas = np.geomspace(1, most, _QUOTAS_TRIED)
     shares = np.minimum(1, quotas[:, None] / 2.0 ** np.arange(_OCTAVES))
     totals = shares @ np.bincount(octave, minlength=_OCTAVES)
-    affordable = shares[np.searchsorted(totals, CONDITIONALS) - 1]
+    affordable = shares[np.searchsorted(totals, most) - 1]
     taken = np.floor(affordable[octave].cumsum())
     return np.flatnonzero(np.diff(taken, prepend=0))

@@ -58,10 +58,10 @@ def describe_choices(predictor: Ensemble | Compass, unit: str) -> list[str]:
             "and the limits follow that."
         )
     blend = f"The map blends {', '.join(shares)}. These shares best predict samples that are left out."
-    if (gap := predictor.members[predictor.leader].recipe.gap) is None:
+    if (gap := predictor.members[predictor.leader].recipe.gap_factor) is None:
         return [blend, reach, uncertainty]
     lines = (
         "The samples come in lines or clusters. Leaving out whole ones shows that the errors between them "
-        f"are {gap.factor:.2g} times what the variogram expects, and the limits follow that."
+        f"are {gap:.2g} times what the variogram expects, and the limits follow that."
     )
     return [blend, reach, uncertainty, lines]

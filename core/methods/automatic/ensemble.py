@@ -13,10 +13,10 @@ from ...base.feedback import Feedback
 from ...base.threads import abandonable
 from ...data.bounds import Bounds
 from ...estimates.predictor import Gaussian, Targets
-from ...estimates.tabulated import SCORES, Tabulated
+from ...estimates.tabulated import SCORES, WEIGHTS, Tabulated
 from .censoring import scores_below
 from .evidence import Evidence
-from .laws import Histogram, Kriged, error_shape, histogram_columns
+from .laws import Histogram, Kriged, allowance, error_shape, histogram_columns
 from .member import Member, Recipe
 from .pool import Law, Pool, best_weights, node_errors, pair_losses
 from .surroundings import MOST_WITNESSES, Surroundings, local_ratio, relative
@@ -24,6 +24,9 @@ from .surroundings import MOST_WITNESSES, Surroundings, local_ratio, relative
 _FAINT = 0.1  # with so little weight of samples nearby, their histogram has half its say
 _SHARPNESS = 12.0  # a law whose loss nearby is a third above the others' has 1/e of its weight
 _LARGEST_SHORTFALL = 3.0  # the logarithm of a law's loss at a sample over that of all
+_WEAK = 0.05  # a member with less weight is dropped, where enough witnesses say so
+_SURE_FROM = 150
+_GAP_GROWTH = 3.0  # of a variance over the usual one; there a place counts as half in a gap
 _TRACE = 1e-9  # of all samples' histogram, so that there is one where no sample is near
 _TINY = 1e-300
 
@@ -55,7 +58,8 @@ class Ensemble:
             held_out.append(estimate)
             scores.append(scores_below(miss / np.sqrt(estimate.variance), witnesses.censored))
             feedback.progress((index + 1) / len(recipes))
-        return abandonable(feedback, cls._calibrated, members, held_out, np.array(scores), witnesses)
+        ensemble = abandonable(feedback, cls._calibrated, members, held_out, np.array(scores), witnesses)
+        return ensemble._without_the_weak() if len(rows) > _SURE_FROM else ensemble
 
     @classmethod
     def _calibrated(
@@ -80,6 +84,21 @@ class Ensemble:
         features = np.column_stack([features, shortfalls.T])
         usual = np.array([np.median(estimate.variance) for estimate in held_out])
         return cls(members, shapes, usual, edges, weights, witnesses.bounds, surroundings, features)
+
+    def _without_the_weak(self) -> Ensemble:
+        """Each member costs a whole kriging of the map."""
+        count = len(self.members)
+        weak = [index for index in range(count) if self.weights[index] < _WEAK and index != self.leader]
+        kept = np.delete(np.arange(count), weak)
+        weights = np.delete(self.weights, weak)
+        return replace(
+            self,
+            members=[self.members[index] for index in kept],
+            shapes=[self.shapes[index] for index in kept],
+            usual_variances=self.usual_variances[kept],
+            weights=weights / weights.sum(),
+            features=np.delete(self.features, [*weak, *(index - count - 1 for index in weak)], axis=1),
+        )
 
     def predict(self, targets: Targets, *, spread: bool = True) -> Pool:
         return self._pool([member.predict(targets) for member in self.members], targets.coords)
@@ -107,15 +126,27 @@ class Ensemble:
         sums = self.surroundings.sums(self.features, coords)
         roughness, below, losses = np.split(sums, [len(self.members), -len(self.weights)])
         nearby = below[-1]
-        laws = _laws(self.members, estimates, local_ratio(roughness, nearby), self.shapes, self.edges, below)
+        growth = np.array([each.variance / usual for each, usual in zip(estimates, self.usual_variances)])
+        factors = local_ratio(roughness, nearby) * self._gap_factors(growth)
+        laws = _laws(self.members, estimates, factors, self.shapes, self.edges, below)
         # A small shortfall nearby is mostly chance, and a large one is not.
         shortfalls = local_ratio(losses, nearby) - local_ratio(0.0, nearby)
         logits = np.log(self.weights + _TINY)[:, None] - shortfalls * np.abs(shortfalls) * _SHARPNESS
         # In a gap, a member whose errors grow faster than the others' has less to say.
-        growth = np.log1p([each.variance / usual for each, usual in zip(estimates, self.usual_variances)])
-        logits[:-1] -= growth - np.average(growth, axis=0, weights=self.weights[:-1] + _TINY)
+        doubt = np.log1p(growth)
+        logits[:-1] -= doubt - np.average(doubt, axis=0, weights=self.weights[:-1] + _TINY)
         logits[-1] += np.log(nearby / (nearby + _FAINT) + _TINY)
         return Pool(laws, special.softmax(logits, axis=0), self.bounds)
+
+    def _gap_factors(self, growth: Array) -> Array:
+        """Where a variance has grown far beyond those left out, their errors no longer tell its size.
+
+        There the variogram is believed, with the factor that whole lines or clusters have shown.
+        """
+        believed = np.array([member.recipe.gap_factor or 1.0 for member in self.members])
+        calibrated = np.sqrt(np.square(self.shapes) @ WEIGHTS) / allowance(len(self.features))
+        share = growth**2 / (growth**2 + _GAP_GROWTH**2)
+        return (believed / calibrated)[:, None] ** share
 
 
 def _as_measured(estimate: Gaussian, recipe: Recipe, evidence: Evidence) -> Gaussian:

@@ -17,7 +17,7 @@ from ...base.feedback import Feedback
 from ...data.samples import Samples
 from ...data.trees import search_tree
 from ...estimates.predictor import Targets
-from .member import GapFactor, Member, Recipe
+from .member import Member, Recipe
 
 _LINKS = 8
 _LINK_LENGTH = 5  # in usual distances between neighbours
@@ -28,7 +28,8 @@ _LARGEST_SHARE = 0.2  # of one group
 _FOLDS = 6
 _SAMPLES_IN_ALL_FOLDS = 6_000
 _MOST_JUDGED = 2_000
-_NEGLIGIBLE = 0.01  # of a z-score
+_NORMAL_SIZE = np.sqrt(2 / np.pi)  # the mean size of an honest z-score
+_NEGLIGIBLE = 0.01
 _CHANCE = 1.2  # the logarithm of a factor that one group may show by chance
 
 
@@ -60,22 +61,14 @@ def with_gap_factor(
     if not folds:
         return recipe
 
-    def sizes(rows: Array, mean: Array, variance: Array) -> Array:
-        return np.abs(scores.values[rows] - mean) / np.sqrt(variance + scores.errors[rows])
-
-    in_gaps = []
+    sizes = []
     for rows in folds:
         rest = scores.take(np.flatnonzero(groups % _FOLDS != groups[rows[0]] % _FOLDS))
-        estimate = Member.of(recipe, rest, feedback).predict(
-            Targets(scores.coords[rows], scores.covariates[rows])
-        )
-        in_gaps.append(sizes(rows, estimate.mean, estimate.variance))
-    rows = np.concatenate(folds)
-    single = Member.of(recipe, scores, feedback, quick=True).leave_one_out(rows, feedback)
-    alone = sizes(rows, single.mean, single.variance)
-    # Medians, since the outermost groups are extrapolated, unlike the cells between two.
-    found = np.log((np.median(np.concatenate(in_gaps)) + _NEGLIGIBLE) / (np.median(alone) + _NEGLIGIBLE))
+        held_out = scores.take(rows)
+        estimate = Member.of(recipe, rest, feedback).predict(Targets(held_out.coords, held_out.covariates))
+        sizes.append(np.abs(held_out.values - estimate.mean) / np.sqrt(estimate.variance + held_out.errors))
+    found = np.log(np.concatenate(sizes).mean() / _NORMAL_SIZE + _NEGLIGIBLE)
     # The errors within a group are alike, so it counts once.
-    doubt = _CHANCE**2 / len(np.unique(groups[rows]))
+    doubt = _CHANCE**2 / len(np.unique(groups[np.concatenate(folds)]))
     factor = np.exp(found**3 / (found**2 + doubt))
-    return replace(recipe, gap=GapFactor(float(factor), float(np.median(single.variance))))
+    return replace(recipe, gap_factor=float(factor))

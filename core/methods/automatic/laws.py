@@ -13,10 +13,11 @@ from ...estimates.tabulated import SCORES, WEIGHTS
 from .warps import Warp, without_extremes
 
 _LEVELS = special.ndtr(SCORES)
+_NODE_WEIGHTS = WEIGHTS[::2] / WEIGHTS[::2].sum()  # every other score is enough for a mean
 _USUAL_FREEDOM = 8  # real errors have heavier tails than normal ones
 _TRUSTED_FROM = 6  # residuals beyond a quantile; with so many, they count as much as the usual shape
 _SMOOTHING = 1.0  # in steps of the scores
-_SPENT_SAMPLES = 3  # on the model's own numbers, which makes the residuals of a few samples too small
+_SPENT_SAMPLES = 3  # on the model's own numbers
 _LEAST_SLOPE = 1e-6
 
 
@@ -29,7 +30,12 @@ def error_shape(residuals: Array) -> Array:
     beyond = count * np.minimum(_LEVELS, 1 - _LEVELS)
     departure = ndimage.gaussian_filter1d((own - usual) * beyond / (beyond + _TRUSTED_FROM), _SMOOTHING)
     shape = np.maximum.accumulate(usual + departure) + _LEAST_SLOPE * SCORES
-    return shape * (1 + _SPENT_SAMPLES / count)
+    return shape * allowance(count)
+
+
+def allowance(count: int) -> float:
+    """How much larger new errors are than the residuals of the samples that the model was fitted to."""
+    return 1 + _SPENT_SAMPLES / count
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class Kriged:
     def moments(self, bounds: Bounds) -> tuple[Array, Array]:
         median = np.clip(self.quantile(0.5), *bounds)
         shift, squares = np.zeros((2, len(median)))
-        for error, weight in zip(self.shape, WEIGHTS):
+        for error, weight in zip(self.shape[::2], _NODE_WEIGHTS):
             offset = np.clip(self.warp.inverse(self.centre + error * self.deviation), *bounds) - median
             shift += weight * offset
             squares += weight * offset**2

@@ -23,21 +23,9 @@ from .warps import Warp
 _QUICK_FROM = 500  # samples; beyond, the nearest ones stand in for all while the map is being judged
 _QUICK_FROM_WITH_COVARIATES = 3_000  # a few neighbours tell their effects poorly
 _QUICK_SEARCH = Search(32)
+_SEAMLESS_SEARCH = Search(iterate_from=1_000)
 _LEAST_VARIANCE = 1e-12  # of scores
-_ONSET = 2.0  # at so many usual variances, half of a variance counts as excess
 _ROWS_AT_ONCE = 2_048
-
-
-@dataclass(frozen=True)
-class GapFactor:
-    """Scales the part of a deviation that exceeds what is usual beside a sample."""
-
-    factor: float
-    usual_variance: float
-
-    def applied(self, variance: Array) -> Array:
-        excess = variance**2 / (variance + _ONSET * self.usual_variance)
-        return variance + (self.factor**2 - 1) * excess
 
 
 @dataclass(frozen=True)
@@ -45,7 +33,7 @@ class Recipe:
     warp: Warp
     model: Variogram  # of the warp's scores
     terms: Terms
-    gap: GapFactor | None = None
+    gap_factor: float | None = None  # on the deviation between lines or clusters, where there are such
 
     def scores_of(self, evidence: Evidence, feedback: Feedback) -> Samples:
         """The samples on this recipe's scale, with a stand-in for each non-detect."""
@@ -72,7 +60,7 @@ class Member:
         """A `quick` member is not smooth, so it is for scores and never for a map."""
         terms = recipe.terms.estimable(scores)
         is_local = quick and len(scores) > (_QUICK_FROM_WITH_COVARIATES if terms.columns else _QUICK_FROM)
-        search = _QUICK_SEARCH if is_local else Search()
+        search = _QUICK_SEARCH if is_local else _SEAMLESS_SEARCH
         samples = terms.only(scores)
         kriging = make_kriging(
             samples, recipe.model, feedback.quiet(), trend_order=terms.order, search=search
@@ -98,5 +86,4 @@ class Member:
         # Without the only sample of its class, nothing is known of a place but the mean and the sill.
         mean = np.nan_to_num(estimate.mean, nan=0.0)
         variance = np.nan_to_num(estimate.variance, nan=self.recipe.model.sill or 1.0)
-        variance = np.maximum(variance, _LEAST_VARIANCE)
-        return Gaussian(mean, variance if self.recipe.gap is None else self.recipe.gap.applied(variance))
+        return Gaussian(mean, np.maximum(variance, _LEAST_VARIANCE))

@@ -10,6 +10,7 @@ import numpy as np
 from ...base.arrays import subsample
 from ...base.feedback import Feedback
 from ...base.threads import abandonable, ordered_map
+from ...covariance.model import Variogram
 from ...data.distances import diagonal
 from ...data.samples import Samples
 from ...data.trend import Trend
@@ -25,9 +26,11 @@ from .terms import Groups, Terms, add_terms
 from .warps import Warp
 
 _EXACT_UP_TO = 250
+_CONDITIONALS = 1_500  # several variograms are fitted, and their errors average out
 _MOST_SAMPLES = 200_000
 _TERM_ROUNDS = 3
 _LEAST_RESIDUAL = 1e-6  # of scores; where a trend explains everything, a variogram still needs something
+_TRACE = 0.05
 _CLEAR_GAIN = 12.0  # in deviance, for the four numbers that anisotropy and a second structure add
 
 
@@ -46,7 +49,7 @@ def choose_terms(evidence: Evidence, warp: Warp, groups: Groups, feedback: Feedb
 
 
 def fit_recipes(evidence: Evidence, warps: Sequence[Warp], terms: Terms, feedback: Feedback) -> list[Recipe]:
-    """Every other recipe is plain unless the evidence is clear, so that the pool holds both opinions."""
+    """From the last, every other recipe is plain unless the evidence is clear: a pool of both opinions."""
     pilot = abandonable(feedback, _pilot, evidence.warped(warps[0]), terms, feedback.quiet())
     groups = abandonable(feedback, find_groups, evidence.samples.coords)
     feedback.progress(0.4)
@@ -59,15 +62,22 @@ def fit_recipes(evidence: Evidence, warps: Sequence[Warp], terms: Terms, feedbac
             samples = Recipe(warp, guess.model, terms).scores_of(evidence, feedback.quiet())
         fitter = _Fitter(samples, terms, feedback.quiet())
         best = fitter.flexible(pilot[1])
-        if index % 2:
+        if (len(warps) - index) % 2:
             plain = fitter.plain(pilot[0])
             best = best if best.misfit.value < plain.misfit.value - _CLEAR_GAIN else plain
-        recipe = Recipe(warp, best.model, terms)
+        recipe = Recipe(warp, _without_traces(best.model), terms)
         if groups is None:
             return recipe
         return with_gap_factor(recipe, samples, groups, ~evidence.censored, feedback.quiet())
 
     return list(ordered_map(fit, range(len(warps)), feedback))
+
+
+def _without_traces(model: Variogram) -> Variogram:
+    """A second structure that is nothing beside the nugget only costs time."""
+    first, *others = model.structures
+    kept = [each for each in others if each.partial_sill > _TRACE * model.nugget]
+    return replace(model, structures=(first, *kept))
 
 
 def _pilot(samples: Samples, terms: Terms, feedback: Feedback) -> tuple[Candidate, Candidate]:
@@ -87,7 +97,7 @@ class _Fitter:
         trend = Trend.of(samples, terms.order)
         jitter = np.random.default_rng(0).normal(0, _LEAST_RESIDUAL, len(samples))
         residuals = replace(samples, values=trend.residuals(samples) + jitter)
-        likelihood = Likelihood.of(residuals, trend, _EXACT_UP_TO, feedback)
+        likelihood = Likelihood.of(residuals, trend, _EXACT_UP_TO, feedback, conditionals=_CONDITIONALS)
         length = diagonal(samples.coords)
         free_scale = not samples.errors.any()
         self._objective = objective = PenalisedLikelihood(likelihood)

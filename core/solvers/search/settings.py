@@ -15,6 +15,7 @@ class Search:
     min_points: int = 1
     radius: float | None = None
     sectors: int = 1
+    iterate_from: int | None = None  # samples; lets the iterative solver take over early, which is quicker
 
     def __post_init__(self) -> None:
         most = self.max_points

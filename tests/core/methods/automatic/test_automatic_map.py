@@ -109,7 +109,7 @@ def test_it_finds_the_direction_of_a_stretched_field():
     feedback = Feedback()
     model = model_of("exponential", nugget=0.01, reach=60, azimuth=30, ratio=0.15)
     members = fit(simulate(model, XY[:200]), XY[:200], feedback).predictor.members
-    assert [member.recipe.model.azimuth for member in members] == pytest.approx([30] * 4, abs=8)
+    assert [member.recipe.model.azimuth for member in members] == pytest.approx([30] * len(members), abs=8)
     assert any("along the azimuth" in note for note in feedback.notes)
 
 
