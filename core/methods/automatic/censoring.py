@@ -22,12 +22,6 @@ _LEAST_SHRINKAGE = 0.02  # of a variance by a limit that is no news; it keeps th
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def spread_below(values: Array, censored: Array, minimum: float) -> Array:
-    """The values with each non-detect somewhere between `minimum` and its limit: a first guess."""
-    floor = minimum if np.isfinite(minimum) else values.min() - values.std()
-    return np.where(censored, floor + (values - floor) * _even_shares(len(values)), values)
-
-
 def stand_ins(
     samples: Samples, limits: Array, censored: Array, leave_one_out: Callable[[Samples, Array], Gaussian]
 ) -> Samples:
@@ -52,9 +46,10 @@ def stand_ins(
 
 def scores_below(scores: Array, censored: Array) -> Array:
     """Where a z-score is that of a limit, one that the truth below it might have."""
-    drawn = special.ndtri(special.ndtr(scores) * _even_shares(len(scores)))
+    drawn = special.ndtri(special.ndtr(scores) * even_shares(len(scores)))
     return np.where(censored & np.isfinite(drawn), drawn, scores)
 
 
-def _even_shares(count: int) -> Array:
+def even_shares(count: int) -> Array:
+    """Numbers between 0 and 1, of which any run is spread evenly."""
     return (0.5 + _GOLDEN * np.arange(count)) % 1

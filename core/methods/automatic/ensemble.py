@@ -127,26 +127,26 @@ class Ensemble:
         roughness, below, losses = np.split(sums, [len(self.members), -len(self.weights)])
         nearby = below[-1]
         growth = np.array([each.variance / usual for each, usual in zip(estimates, self.usual_variances)])
-        factors = local_ratio(roughness, nearby) * self._gap_factors(growth)
+        remoteness = (growth / _GAP_GROWTH) ** 2
+        factors = local_ratio(roughness, nearby) * self._gap_factors(remoteness)
         laws = _laws(self.members, estimates, factors, self.shapes, self.edges, below)
         # A small shortfall nearby is mostly chance, and a large one is not.
         shortfalls = local_ratio(losses, nearby) - local_ratio(0.0, nearby)
         logits = np.log(self.weights + _TINY)[:, None] - shortfalls * np.abs(shortfalls) * _SHARPNESS
         # In a gap, a member whose errors grow faster than the others' has less to say.
-        doubt = np.log1p(growth)
+        doubt = np.log1p(remoteness)
         logits[:-1] -= doubt - np.average(doubt, axis=0, weights=self.weights[:-1] + _TINY)
         logits[-1] += np.log(nearby / (nearby + _FAINT) + _TINY)
         return Pool(laws, special.softmax(logits, axis=0), self.bounds)
 
-    def _gap_factors(self, growth: Array) -> Array:
+    def _gap_factors(self, remoteness: Array) -> Array:
         """Where a variance has grown far beyond those left out, their errors no longer tell its size.
 
         There the variogram is believed, with the factor that whole lines or clusters have shown.
         """
         believed = np.array([member.recipe.gap_factor or 1.0 for member in self.members])
         calibrated = np.sqrt(np.square(self.shapes) @ WEIGHTS) / allowance(len(self.features))
-        share = growth**2 / (growth**2 + _GAP_GROWTH**2)
-        return (believed / calibrated)[:, None] ** share
+        return (believed / calibrated)[:, None] ** (remoteness / (1 + remoteness))
 
 
 def _as_measured(estimate: Gaussian, recipe: Recipe, evidence: Evidence) -> Gaussian:

@@ -9,7 +9,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...data.bounds import Bounds
 from ...data.samples import Samples
-from .censoring import spread_below
+from .censoring import even_shares
 from .warps import Warp
 
 
@@ -23,14 +23,20 @@ class Evidence:
 
     @property
     def filled(self) -> Array:
-        """The values, with a first guess for each non-detect."""
-        return spread_below(self.samples.values, self.censored, self.bounds.minimum)
+        """The values, with the non-detects spread evenly below their limits."""
+        return self._placed(even_shares(len(self.censored)))
+
+    def _placed(self, shares: Array | float) -> Array:
+        values = self.samples.values
+        floor = self.bounds.minimum if np.isfinite(self.bounds.minimum) else values.min() - values.std()
+        return np.where(self.censored, floor + (values - floor) * shares, values)
 
     def take(self, rows: Array) -> Evidence:
         return Evidence(self.samples.take(rows), self.censored[rows], self.bounds)
 
     def warped(self, warp: Warp) -> Samples:
-        values = self.filled
+        """On the warp's scale, with each non-detect half way down from its limit: a first guess."""
+        values = self._placed(0.5)
         deviations = np.sqrt(self.samples.errors)
         errors = (warp.forward(values + deviations) - warp.forward(values - deviations)) ** 2 / 4
         return replace(self.samples, values=warp.of_samples(values), errors=errors)

@@ -17,7 +17,7 @@ from ...data.trend import Trend
 from ...variogram.candidates import Candidate, fit_candidate
 from ...variogram.likelihood import Likelihood
 from ...variogram.objectives import PenalisedLikelihood
-from ...variogram.parameterisation import Parameterisation
+from ...variogram.parameterisation import Parameterisation, nugget_parameter
 from ...variogram.request import ModelRequest
 from .evidence import Evidence
 from .gaps import find_groups, with_gap_factor
@@ -30,6 +30,8 @@ _CONDITIONALS = 1_500  # several variograms are fitted, and their errors average
 _MOST_SAMPLES = 200_000
 _TERM_ROUNDS = 3
 _LEAST_RESIDUAL = 1e-6  # of scores; where a trend explains everything, a variogram still needs something
+_USUAL_NUGGET = 0.2  # over the partial sill
+_STRONG_STRETCHES = ((2.0, 0.0), (0.0, 2.0), (-2.0, 0.0), (0.0, -2.0))  # every 45°, a ratio of 0.14
 _TRACE = 0.05
 _CLEAR_GAIN = 12.0  # in deviance, for the four numbers that anisotropy and a second structure add
 
@@ -58,7 +60,7 @@ def fit_recipes(evidence: Evidence, warps: Sequence[Warp], terms: Terms, feedbac
         warp = warps[index]
         samples = evidence.warped(warp)
         if evidence.censored.any():
-            guess = _Fitter(samples, terms, feedback.quiet()).plain(pilot[0])
+            guess = _Fitter(samples, terms, feedback.quiet()).flexible(pilot[1])
             samples = Recipe(warp, guess.model, terms).scores_of(evidence, feedback.quiet())
         fitter = _Fitter(samples, terms, feedback.quiet())
         best = fitter.flexible(pilot[1])
@@ -115,7 +117,20 @@ class _Fitter:
         return self._fit(self._flexible, replace(start, parameterisation=self._flexible))
 
     def extended(self, plain: Candidate) -> Candidate:
-        return self._fit(self._flexible, self._fit(self._stretched, plain))
+        """To an isotropic fit a strong anisotropy looks like a nugget, so it is also sought from afar."""
+        stretched = self._stretched
+        fits = [self._fit(stretched, plain)]
+        if stretched.anisotropic:
+            nugget = min(plain.point["nugget"], nugget_parameter(_USUAL_NUGGET))
+            points = [
+                {**plain.point, "nugget": nugget, "north": north, "northeast": northeast}
+                for north, northeast in _STRONG_STRETCHES
+            ]
+            best = min(
+                points, key=lambda point: self._objective(stretched.model(point), stretched.free_scale).value
+            )
+            fits.append(self._fit(stretched, replace(plain, parameterisation=stretched, point=best)))
+        return self._fit(self._flexible, min(fits, key=lambda fit: fit.misfit.value))
 
     def _fit(self, parameterisation: Parameterisation, start: Candidate | None) -> Candidate:
         return fit_candidate(self._objective, parameterisation, self._spacing, start)

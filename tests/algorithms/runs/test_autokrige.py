@@ -67,7 +67,7 @@ def test_between_cross_sections_the_deviation_is_near_the_true_error(toolbox):
     targets = toolbox.points(np.column_stack([500_000 + x, 5_500_000 + 150 * np.sin(x / 200) + across]))
     samples = toolbox.points(np.column_stack([table["x"], table["y"]]), depth=table["depth"])
     points = run(toolbox, samples, "depth", TARGETS=targets, OUTPUT_POINTS=".gpkg")["OUTPUT_POINTS"]
-    assert np.median(column(points, "stddev")) < 0.25  # plain kriging says 0.45, and errs by 0.1
+    assert np.sqrt(np.mean(column(points, "variance"))) < 2 * 0.1  # the true error; plain kriging says 0.45
     assert "lines or clusters" in toolbox.notes
 
 
