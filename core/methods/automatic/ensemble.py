@@ -124,29 +124,29 @@ class Ensemble:
 
     def _pool(self, estimates: Sequence[Gaussian], coords: Array) -> Pool:
         sums = self.surroundings.sums(self.features, coords)
-        roughness, below, losses = np.split(sums, [len(self.members), -len(self.weights)])
+        roughness, below, shortfalls = np.split(sums, [len(self.members), -len(self.weights)])
         nearby = below[-1]
         growth = np.array([each.variance / usual for each, usual in zip(estimates, self.usual_variances)])
-        remoteness = (growth / _GAP_GROWTH) ** 2
-        factors = local_ratio(roughness, nearby) * self._gap_factors(remoteness)
+        remoteness = growth**2 / (growth**2 + _GAP_GROWTH**2)
+        factors = local_ratio(roughness, nearby) * self._gap_factors()[:, None] ** remoteness
         laws = _laws(self.members, estimates, factors, self.shapes, self.edges, below)
+
         # A small shortfall nearby is mostly chance, and a large one is not.
-        shortfalls = local_ratio(losses, nearby) - local_ratio(0.0, nearby)
-        logits = np.log(self.weights + _TINY)[:, None] - shortfalls * np.abs(shortfalls) * _SHARPNESS
-        # In a gap, a member whose errors grow faster than the others' has less to say.
-        doubt = np.log1p(remoteness)
-        logits[:-1] -= doubt - np.average(doubt, axis=0, weights=self.weights[:-1] + _TINY)
+        shortfalls = local_ratio(shortfalls, nearby) - local_ratio(0.0, nearby)
+        logits = np.log(self.weights + _TINY)[:, None] - _SHARPNESS * shortfalls * np.abs(shortfalls)
+        # In a gap the histogram knows nothing, and a member counts by its precision.
         logits[-1] += np.log(nearby / (nearby + _FAINT) + _TINY)
+        widths = np.log([law.quantile(0.75) - law.quantile(0.25) + _TINY for law in laws[:-1]])
+        logits[:-1] -= 2 * remoteness[self.leader] * (widths - widths[self.leader])
         return Pool(laws, special.softmax(logits, axis=0), self.bounds)
 
-    def _gap_factors(self, remoteness: Array) -> Array:
+    def _gap_factors(self) -> Array:
         """Where a variance has grown far beyond those left out, their errors no longer tell its size.
 
         There the variogram is believed, with the factor that whole lines or clusters have shown.
         """
         believed = np.array([member.recipe.gap_factor or 1.0 for member in self.members])
-        calibrated = np.sqrt(np.square(self.shapes) @ WEIGHTS) / allowance(len(self.features))
-        return (believed / calibrated)[:, None] ** (remoteness / (1 + remoteness))
+        return believed * allowance(len(self.features)) / np.sqrt(np.square(self.shapes) @ WEIGHTS)
 
 
 def _as_measured(estimate: Gaussian, recipe: Recipe, evidence: Evidence) -> Gaussian:
