@@ -47,6 +47,7 @@ def _autokrige() -> list[Definition]:
             optional=True,
             advanced=True,
         ),
+        groups.barriers(),
         *groups.map_options(),
         groups.seed(),
         *groups.map_outputs(),

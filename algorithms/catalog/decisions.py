@@ -13,7 +13,8 @@ _SMALL = 15  # decimals
 def _modelling() -> list[Definition]:
     order, *covariates = groups.trend()
     p.described(order, order.help(), advanced=True)  # to keep these dialogs short
-    return [*groups.samples(), order, *covariates, *groups.model(shows_file=False), *groups.error()]
+    model = groups.model(shows_file=False)
+    return [*groups.samples(), order, *covariates, *model, *groups.error(), groups.barriers()]
 
 
 def _threshold(help: str) -> Definition:

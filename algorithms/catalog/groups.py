@@ -225,6 +225,15 @@ def error() -> list[Definition]:
     ]
 
 
+def barriers() -> Definition:
+    return p.lines_or_polygons(
+        "BARRIERS",
+        "Barriers",
+        "What correlation must go round. Lines are walls, such as faults. Polygons are ground that it cannot "
+        "cross, such as land for a lake survey, and their cells get no value.",
+    )
+
+
 def search() -> list[Definition]:
     return [
         p.number(

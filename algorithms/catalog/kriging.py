@@ -96,6 +96,7 @@ def _krige() -> list[Definition]:
         *groups.model(),
         *groups.error(),
         *groups.search(),
+        groups.barriers(),
         *groups.map_options(),
         block(),
         p.flag(

@@ -103,6 +103,11 @@ def layer(
     return described(parameter, help, advanced)
 
 
+def lines_or_polygons(name: str, label: str, help: str) -> Definition:
+    kinds = [source_type("line"), source_type("polygon")]
+    return described(QgsProcessingParameterFeatureSource(name, tr(label), kinds, optional=True), help, True)
+
+
 def field(
     name: str,
     label: str,

@@ -15,6 +15,7 @@ def _cross_validate() -> list[Definition]:
         *groups.model(),
         *groups.error(),
         *groups.search(),
+        groups.barriers(),
         *groups.folds(),
         *groups.captions(),
         p.layer_output(

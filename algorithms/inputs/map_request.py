@@ -161,8 +161,9 @@ def _check_targets(job: Job, points: Points, targets: Targets, frame: Frame, xy:
         job.feedback.warn("TARGETS is set, but OUTPUT_POINTS is not, so nothing is predicted at them.")
     if job.flag("BLOCK") and job.has("OUTPUT_POINTS"):
         job.feedback.warn("BLOCK applies to the rasters' cells; TARGETS get point predictions.")
-    placed = targets.coords[np.isfinite(targets.coords).all(axis=1)]
-    samples = frame.to_metric(xy)
+    places = frame.space.chart(targets.coords)
+    placed = places[np.isfinite(places).all(axis=1)]
+    samples = frame.space.chart(frame.to_metric(xy))
     gaps = np.maximum(placed - samples.max(axis=0), samples.min(axis=0) - placed).max(axis=1)
     if np.isfinite(points.xy).all(axis=1).any() and not (gaps <= diagonal(samples)).any():
         job.feedback.warn(

@@ -77,6 +77,11 @@ def read_model_request(job: Job) -> ModelRequest:
     return ModelRequest(**_given(job, _REQUEST))
 
 
+def refit_request(job: Job) -> ModelRequest | None:
+    """What a second fit in the same run must keep to; None where the model comes from a file."""
+    return None if job.has("VARIOGRAM") else read_model_request(job)
+
+
 def find_model(job: Job, study: Study, feedback: Feedback) -> ModelledSurvey:
     """Fits what is not given, and sets the FITTED_ results."""
     survey, binning = study.survey, Binning(**_given(job, _BINNING))

@@ -15,6 +15,7 @@ from ...core.data.screening.codes import is_coded
 from ...core.data.survey import Rows, Survey, prepare
 from ...core.maps.covariates import Covariates
 from ..host.job import Job
+from .barriers import read_barriers
 from .covariates import read_covariates
 from .points import POINT_Z, Points, read_points
 
@@ -58,13 +59,15 @@ def read_value_rows(
 def prepare_rows(
     job: Job, rows: Rows, feedback: Feedback, transform: str = "", models_noise: bool = False
 ) -> Survey:
-    """Applies DUPLICATES, and TRANSFORM or the `transform` that stands in for it."""
+    """Applies BARRIERS, DUPLICATES, and TRANSFORM or the `transform` that stands in for it."""
+    rows, frame = read_barriers(job, rows, feedback)
     survey = prepare(
         rows,
         feedback,
         duplicates=job.text("DUPLICATES") or "mean",
         transform=transform or job.text("TRANSFORM") or "none",
         models_noise=models_noise,
+        frame=frame,
     )
     feedback.progress(1)
     return survey

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.base.feedback import Concern
 from ...core.estimates.predictor import Constant, Predictor
 from ...core.methods.automatic.account import describe_model
-from ...core.methods.automatic.holdout import check_automatic
+from ...core.methods.automatic.holdout import check_automatic, compare_automatic
 from ...core.methods.automatic.method import fit_automatic
 from ...core.methods.automatic.settings import AutomaticSettings
 from ..host.job import Job
@@ -27,7 +27,9 @@ def run(job: Job) -> None:
     fit = validation = None
     if not survey.is_constant or survey.censored.any():
         fit = fit_automatic(survey, feedback.part(0.05, 0.4), settings)
-        validation = check_automatic(fit, job.integer("SEED") or 0, feedback.part(0.4, 0.55))
+        seed = job.integer("SEED") or 0
+        validation = check_automatic(fit, seed, feedback.part(0.4, 0.55))
+        compare_automatic(settings, fit, validation, seed, feedback)
         survey = fit.survey
         predictor = fit.predictor
         model = describe_model(fit.predictor)

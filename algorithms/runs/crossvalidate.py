@@ -9,10 +9,11 @@ import numpy as np
 
 from ...core.base.errors import KrigingError
 from ...core.maps.points import warn_of_tallies
+from ...core.methods.kriging.barrier_gain import compare_kriging
 from ...core.validation.cross_validation import cross_validate
 from ..host.job import Job
 from ..inputs.folds import read_folds
-from ..inputs.model import find_model, kriging_options, read_study
+from ..inputs.model import find_model, kriging_options, read_study, refit_request
 from ..outputs.residuals import write_residuals
 
 
@@ -32,6 +33,7 @@ def run(job: Job) -> None:
             "or add samples."
         )
     validation.log(feedback)
+    compare_kriging(modelled, refit_request(job), feedback, validation, folds, **options)
     job.set_results(**{name.upper(): value for name, value in asdict(validation.scores).items()})
     job.set_results(R2=validation.r2, SLOPE=validation.slope)
     if job.has("OUTPUT"):

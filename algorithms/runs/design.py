@@ -6,9 +6,10 @@ from ...core.base.errors import KrigingError
 from ...core.maps.design_area import DesignArea
 from ...core.methods.design.method import add_places, check_request, free_candidates
 from ...core.methods.design.thinning import spare_stations, thin_out
+from ...core.methods.kriging.barrier_gain import compare_kriging
 from ..host.job import Job
 from ..inputs.map_area import read_map_options
-from ..inputs.model import Study, find_model, read_study
+from ..inputs.model import Study, find_model, read_study, refit_request
 from ..inputs.points import Points, read_points
 from ..outputs.design import write_deviation, write_ranked
 
@@ -39,6 +40,7 @@ def run(job: Job) -> None:
             modelled, area.cells, area.candidates, count, part, goal=goal, threshold=threshold
         )
         write_ranked(job, design, survey, points, area.candidate_xy)
+    compare_kriging(modelled, refit_request(job), feedback)
     feedback.conclude("Model", modelled.description)
     feedback.conclude("Design", design.describe(survey.label))
     deviation = write_deviation(job, design, modelled, area.plan, feedback.part(0.85, 0.97))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from ...core.methods.kriging.barrier_gain import compare_kriging
 from ...core.methods.kriging.blocks import BlocksInDataUnit
 from ...core.validation.quick import quick_validation
 from ..host.job import Job
 from ..inputs.map_request import read_map_request
-from ..inputs.model import find_model, kriging_options, read_study
+from ..inputs.model import find_model, kriging_options, read_study, refit_request
 from ..outputs.maps import write_map
 from ..outputs.model import write_model_outputs
 
@@ -21,6 +22,7 @@ def run(job: Job) -> None:
     validation = quick_validation(kriging, modelled.survey, feedback.part(0.3, 0.33))
     if validation is not None:
         validation.log(feedback)
+        compare_kriging(modelled, refit_request(job), feedback, validation, **options)
     predictor = BlocksInDataUnit(kriging, survey.transform)
     thumbnails = write_map(
         job, request, predictor, [survey.name], modelled.description, feedback.part(0.33, 0.95)

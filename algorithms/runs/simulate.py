@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core.maps.cells import points_of
+from ...core.methods.kriging.barrier_gain import compare_kriging
 from ...core.methods.simulation.method import make_simulation
 from ..host.job import Job
-from ..inputs.model import find_model, kriging_options, read_study
+from ..inputs.model import find_model, kriging_options, read_study, refit_request
 from ..inputs.simulation import read_simulation_request
 from ..outputs.maps import write_map
 from ..outputs.model import write_model_outputs
@@ -22,6 +23,7 @@ def run(job: Job) -> None:
     request, places = read_simulation_request(job, study)
     modelled = find_model(job, study, feedback.part(0.03, 0.15))
     kriging = modelled.kriging(survey.samples, feedback.part(0.15, 0.2), **options)
+    compare_kriging(modelled, refit_request(job), feedback, **options)
     write_model_outputs(job, modelled, "OUTPUT_VARIOGRAM")
     if not places:
         return

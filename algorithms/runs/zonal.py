@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ...core.maps.legend import Legend
 from ...core.maps.zones import Zones, describe_totals, zonal_table
+from ...core.methods.kriging.barrier_gain import compare_kriging
 from ..host.job import Job
-from ..inputs.model import find_model, read_study
+from ..inputs.model import find_model, read_study, refit_request
 from ..inputs.zones import read_zones
 from ..outputs import styles
 from ..outputs.vectors import write_features
@@ -19,6 +20,7 @@ def run(job: Job) -> None:
     layer = read_zones(job, survey.frame.crs, covariates.fields)
     zones = Zones.of(layer.shapes, survey, feedback)
     modelled = find_model(job, study, feedback.part(0.03, 0.2))
+    compare_kriging(modelled, refit_request(job), feedback)
     threshold = job.number("THRESHOLD")
     table = zonal_table(
         modelled,

@@ -36,7 +36,7 @@ def declustered(survey: Survey, feedback: Feedback) -> Survey:
     """The survey with declustered normal scores; as it is under any other transform."""
     if survey.transform.name != "normalscore":
         return survey
-    weights = declustering_weights(survey.samples.coords, feedback)
+    weights = declustering_weights(survey.samples.space.chart(survey.samples.coords), feedback)
     distinct, rank = np.unique(survey.observed, return_inverse=True)
     shares = np.bincount(rank, weights)
     transform = replace(survey.transform, table=(distinct, special.ndtri(shares.cumsum() - shares / 2)))

@@ -91,6 +91,19 @@ class Frame:
         """How far apart `to_metric` may put two spellings of one place."""
         return 0.0 if self.kind == "planar" else 2e-15 * self.radius
 
+    @property
+    def without_barriers(self) -> Frame:
+        """The frame of straight distances on the map, for sizes and outlines."""
+        return self
+
+    @property
+    def has_barriers(self) -> bool:
+        return self.without_barriers is not self
+
+    def is_solid(self, coords: Array) -> Array:
+        """Marks the results of `to_metric` that lie inside a barrier."""
+        return np.zeros(len(coords), bool)
+
     def to_metric(self, xy: Array, crs: str = "") -> Array:
         """From `crs`, or from the frame's own. Points that have no place come back not finite."""
         xy = reproject(xy, crs, self.crs)

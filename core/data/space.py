@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import KrigingError
+from .distances import diagonal
 
 Powers = tuple[tuple[int, ...], ...]  # for each term of a polynomial, its exponent on each axis
 
@@ -38,6 +39,24 @@ class Space:
     def has_directions(self) -> bool:
         """Whether the first two axes point east and north everywhere, so that an azimuth has a meaning."""
         return True
+
+    @property
+    def horizon(self) -> float | None:
+        """Where barriers cut the ground into parts, a distance that only points of different parts exceed."""
+        return None
+
+    @property
+    def suits_every_family(self) -> bool:
+        """False beyond three axes, where the spherical and cubic models need not be valid."""
+        return True
+
+    def parts_of(self, points: Array) -> Array:
+        """Numbers the parts of the ground in which `points` (..., d) lie."""
+        return np.zeros(points.shape[:-1], int)
+
+    def span(self, points: Array) -> float:
+        """The diagonal of the points' bounding box, without the gaps between parts."""
+        return diagonal(points)
 
     def require_directions(self, setting: str, value: float) -> None:
         """Refuses a `setting` that needs an azimuth."""

@@ -43,6 +43,7 @@ class Rows:
     censored: Array | None = None  # marks the values that are limits, with the truth below them
     levels: Array | None = None  # depths or times, which make the samples' space a `ProfileSpace`
     level_name: str = ""
+    blocked: Array | None = None  # marks the rows on or inside a barrier
 
     def describe(self, row: int) -> str:
         return f"row {row + 1}" if self.feature_ids is None else f"feature {self.feature_ids[row]}"
@@ -109,6 +110,8 @@ def prepare(
     for name, column in zip(rows.covariate_names, covariates.T):
         checks[f"no value of the covariate '{name}'"] = np.isfinite(column)
     checks["no measurement error"] = np.isfinite(errors)
+    if rows.blocked is not None:
+        checks["a place on or inside a barrier"] = ~rows.blocked
     has_only_gaps = all(passed[np.isfinite(rows.values)].all() for passed in checks.values())
     kept = usable_rows(checks, feedback, Concern.GAPS if has_only_gaps else Concern.OTHER)
     name = transform if isinstance(transform, str) else transform.name
@@ -168,7 +171,7 @@ def _screen(survey: Survey, kept: Array, place: Array, feedback: Feedback) -> No
     )
     if not is_explained:
         warn_of_outlier(survey.observed, samples.values, describe, feedback)
-    warn_of_strays(samples.coords, describe, feedback)
+    warn_of_strays(samples.space.chart(samples.coords), describe, feedback)
     warn_of_degrees(survey.xy, rows.crs, feedback)
 
 

@@ -1,8 +1,8 @@
-"""The drift: a polynomial in the map's own coordinates, plus covariates."""
+"""The drift: a polynomial in the map's own coordinates, covariates, and a level for each cut-off part."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import comb
 
@@ -12,6 +12,10 @@ from ..base.arrays import Array, subsample
 from ..base.errors import KrigingError
 from .samples import Samples
 from .space import Powers, Space
+
+_MOST_PARTS = 100
+_SAMPLES_FOR_A_PART = 3  # on average, so that some are left to tell the variogram
+_LEAST_NOVELTY = 1e-6
 
 
 def monomials(coords: Array, powers: Powers) -> Array:
@@ -36,6 +40,7 @@ class Trend:
     covariate_names: tuple[str, ...]
     covariate_centre: Array
     covariate_scale: Array
+    parts: tuple[int, ...] = ()  # those with a level of their own; the first has no term, as the reference
 
     @classmethod
     def of(cls, samples: Samples, order: int) -> Trend:
@@ -65,11 +70,11 @@ class Trend:
             "Lower TREND_ORDER or use fewer covariates.",
         )
         trend._require_independent_terms(samples)
-        return trend
+        return trend if space.horizon is None else trend._with_parts(samples)
 
     @property
     def size(self) -> int:
-        return len(self.powers) + len(self.covariate_names)
+        return len(self.powers) + len(self.covariate_names) + len(self.parts[1:])
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -78,14 +83,20 @@ class Trend:
             "*".join(axis + (f"^{n}" if n > 1 else "") for axis, n in zip(axes, power) if n) or "intercept"
             for power in self.powers
         ]
-        return (*polynomial, *self.covariate_names)
+        levels = [f"part {rank}" for rank in range(2, len(self.parts) + 1)]
+        return (*polynomial, *self.covariate_names, *levels)
 
     def design(self, coords: Array, covariates: Array) -> Array:
         """The drift columns (n, size)."""
         if self.size == 1:
             return np.ones((len(coords), 1))
         polynomial = monomials((self.space.chart(coords) - self.centre) / self.scale, self.powers)
-        return np.hstack([polynomial, (covariates - self.covariate_centre) / self.covariate_scale])
+        columns = [polynomial, (covariates - self.covariate_centre) / self.covariate_scale]
+        if self.parts:
+            is_in = self.space.parts_of(coords)[:, None] == self.parts
+            # Any other part lies at the mean of these.
+            columns.append(is_in[:, 1:] - is_in.any(axis=1, keepdims=True) / len(self.parts))
+        return np.hstack(columns)
 
     def residuals(self, samples: Samples) -> Array:
         """What ordinary least squares leaves."""
@@ -95,7 +106,7 @@ class Trend:
 
     def unscaling(self) -> Array:
         """The matrix that turns coefficients of `design` into those of raw coordinates and covariates."""
-        matrix = np.zeros((self.size, self.size))
+        matrix = np.eye(self.size)
         for column, power in enumerate(self.powers):
             for part in product(*(range(exponent + 1) for exponent in power)):
                 matrix[self.powers.index(part), column] = np.prod(
@@ -104,19 +115,35 @@ class Trend:
                         for n, k, centre, scale in zip(power, part, self.centre, self.scale)
                     ]
                 )
-        covariates = np.arange(len(self.powers), self.size)
+        covariates = len(self.powers) + np.arange(len(self.covariate_names))
         matrix[covariates, covariates] = 1 / self.covariate_scale
         matrix[0, covariates] = -self.covariate_centre / self.covariate_scale
         return matrix
 
-    def _require_independent_terms(self, samples: Samples) -> None:
+    def _with_parts(self, samples: Samples) -> Trend:
+        """The best sampled parts get levels, unless the other terms tell them apart already."""
+        parts, counts = np.unique(self.space.parts_of(samples.coords), return_counts=True)
+        most = min(_MOST_PARTS, (len(samples) - self.size) // _SAMPLES_FOR_A_PART)
+        chosen = parts[np.argsort(-counts, kind="stable")][:most]
+        if len(chosen) < 2:
+            return self
+        trend = replace(self, parts=tuple(chosen.tolist()))
+        return self if len(trend._redundant_terms(samples)) else trend
+
+    def _redundant_terms(self, samples: Samples) -> Array:
         # A subsample usually settles it; only doubt costs a pass over all rows.
         for rows in (subsample(len(samples), 20_000), slice(None)):
             design = self.design(samples.coords[rows], samples.covariates[rows])
             novelty = np.abs(np.diag(np.linalg.qr(design, mode="r")))
-            redundant = np.flatnonzero(novelty < 1e-6 * np.sqrt(len(design)))
+            redundant = np.flatnonzero(novelty < _LEAST_NOVELTY * np.sqrt(len(design)))
             if not len(redundant):
-                return
+                break
+        return redundant
+
+    def _require_independent_terms(self, samples: Samples) -> None:
+        redundant = self._redundant_terms(samples)
+        if not len(redundant):
+            return
         name = self.names[redundant[0]]
         if redundant[0] < len(self.powers):
             raise KrigingError(

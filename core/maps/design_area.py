@@ -91,7 +91,8 @@ def _require_near(coords: Array, xy: Array, survey: Survey) -> None:
             f"None of the {len(xy):,} CANDIDATES has a position and every covariate. Check the layer, its "
             "filter and its selection."
         )
-    samples = survey.samples.coords
+    samples = survey.samples.space.chart(survey.samples.coords)
+    coords = survey.samples.space.chart(coords)
     if search_tree(samples).query(coords)[0].min() > (max(diagonal(samples), diagonal(coords)) or np.inf):
         raise KrigingError(
             f"CANDIDATES ({Box.around(xy)}) lie far from the samples ({Box.around(survey.xy)}). "

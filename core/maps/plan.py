@@ -99,7 +99,9 @@ def plan_map(
         feedback.warn(
             f"PIXEL_SIZE={grid.pixel:g} gives a single cell. Its unit is the raster's: {facts(crs).unit}."
         )
-    fringe = _fringe(rectangle(box) if polygons is None else polygons, options.border, grid, frame)
+    fringe = _fringe(
+        rectangle(box) if polygons is None else polygons, options.border, grid, frame.without_barriers
+    )
     return MapPlan(grid, frame, covariates, xy, polygons, fringe, options.block)
 
 

@@ -87,14 +87,16 @@ def hull_of(xy: Array) -> Polygons:
 
 def outline_points(polygons: Polygons, step: float) -> Array:
     """Every vertex, and points between them that lie at most about `step` apart."""
-    points = []
-    for ring in rings_of(polygons):
-        sides = np.diff(ring, axis=0)
-        pieces = np.maximum(np.ceil(np.hypot(*sides.T) / step - _SLACK), 1).astype(int)
-        at_vertices = np.append(0, pieces.cumsum())
-        wanted = np.arange(at_vertices[-1] + 1)
-        points.append(np.column_stack([np.interp(wanted, at_vertices, axis) for axis in ring.T]))
-    return np.vstack(points)
+    return np.vstack([densified(ring, step) for ring in rings_of(polygons)])
+
+
+def densified(vertices: Array, step: float) -> Array:
+    """A line's vertices, and points between them that lie at most about `step` apart."""
+    sides = np.diff(vertices, axis=0)
+    pieces = np.maximum(np.ceil(np.hypot(*sides.T) / step - _SLACK), 1).astype(int)
+    at_vertices = np.append(0, pieces.cumsum())
+    wanted = np.arange(at_vertices[-1] + 1)
+    return np.column_stack([np.interp(wanted, at_vertices, axis) for axis in vertices.T])
 
 
 def repaired(polygon: Polygons) -> Polygons:

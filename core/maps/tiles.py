@@ -16,7 +16,7 @@ from ..estimates.predictor import Predictor, Targets
 from .grid import Grid, Tile
 
 NO_COVARIATE = "places lack a covariate value and got no result."
-NO_POSITION = "places have no position in the samples' CRS and got no result."
+NO_POSITION = "places have no position in the samples' CRS, or lie inside a barrier, and got no result."
 OVERFLOW = (
     "places got no result because the back-transform overflows. "
     "Check that MEAN and the sill are on the transformed scale, or try another TRANSFORM."
@@ -95,19 +95,21 @@ def locate(
 ) -> tuple[Array, Targets, Array]:
     """The centres of a task's cells, the same as targets, and which of them lie beyond the fringe."""
 
-    def to_metric(xy: Array) -> Array:
-        return frame.to_metric(xy, grid.crs)
+    def on_map(xy: Array) -> Array:
+        return frame.without_barriers.to_metric(xy, grid.crs)
 
     xy = grid.centres(task.tile)
     xy = xy if task.cells.all() else xy[task.cells]
-    coords = to_metric(xy)
-    wanted = np.ones(len(xy), bool)
+    coords = frame.to_metric(xy, grid.crs)
+    wanted = ~frame.is_solid(coords)
     if fringe is not None and (placed := np.isfinite(coords).all(axis=1)).any():
-        wanted[placed] = ~fringe.holds(coords[placed])
+        wanted[placed] = ~fringe.holds(frame.space.chart(coords[placed]))
     edges = None
     if block:
         halves = np.diag([grid.pixel, grid.pixel_height]) / 2
-        edges = np.stack([to_metric(xy + half) - to_metric(xy - half) for half in halves], axis=1)
+        edges = np.stack([on_map(xy + half) - on_map(xy - half) for half in halves], axis=1)
+        # A cell that a barrier crosses lies on the side of its centre.
+        edges = np.pad(edges, [(0, 0), (0, 0), (0, coords.shape[1] - edges.shape[2])])
         coords = np.where(np.isfinite(edges).all(axis=(1, 2))[:, None], coords, np.nan)
     return xy, Targets(coords, task.covariates, edges, continuous=True), wanted
 

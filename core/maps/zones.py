@@ -13,6 +13,7 @@ from ..base.errors import KrigingError
 from ..base.feedback import Feedback
 from ..base.limits import MAX_ZONES
 from ..data.distances import diagonal
+from ..data.frame import Frame
 from ..data.projection import facts
 from ..data.survey import Survey
 from ..data.trees import compact_order, search_tree
@@ -87,8 +88,9 @@ class Zones:
 
     def _require_near(self, survey: Survey, feedback: Feedback) -> None:
         """A zone just beside the samples may be meant; zones far from them are a mix-up of CRSs."""
-        samples = survey.samples.coords
-        corners = survey.frame.to_metric(np.reshape([shape.bounds for shape in self.shapes], (-1, 2)))
+        flat = survey.frame.without_barriers
+        samples = flat.to_metric(survey.xy)
+        corners = flat.to_metric(np.reshape([shape.bounds for shape in self.shapes], (-1, 2)))
         corners = corners.reshape(len(self.shapes), 2, -1)
         placed = corners[np.isfinite(corners).all(axis=(1, 2))]
         gaps = search_tree(samples).query(placed[:, 0])[0] - np.linalg.norm(
@@ -148,7 +150,7 @@ def zonal_table(
     laid = []
     for index, count in enumerate(_node_counts(modelled, zones, feedback)):
         feedback.check()
-        laid.append(zones.nodes(index, count))
+        laid.append(_clear_of_barriers(*zones.nodes(index, count), modelled.survey.frame))
     fields = np.empty((zones.count, 0)) if field_values is None else field_values
     blocks = _blocks(laid, fields[zones.rows], modelled.survey, covariates, feedback)
     usable = np.array(list(blocks))
@@ -168,6 +170,14 @@ def zonal_table(
     for total, mean in (("total", "mean"), ("total_lower", "lower"), ("total_upper", "upper")):
         table[total] = table["area"] * table[mean]
     return {**table, **results}
+
+
+def _clear_of_barriers(xy: Array, areas: Array, frame: Frame) -> tuple[Array, Array]:
+    """Ground within a barrier counts neither for a zone's mean nor for its area."""
+    if not frame.has_barriers:
+        return xy, areas
+    is_open = ~frame.is_solid(frame.to_metric(xy))
+    return xy[is_open], areas[is_open]
 
 
 def _node_counts(modelled: ModelledSurvey, zones: Zones, feedback: Feedback) -> list[int]:
@@ -219,12 +229,19 @@ def _blocks(
         if known.sum() > (1 - _MOST_MISSING) * areas.sum():
             blocks[index] = Block(nodes.take(rows[is_known[rows]]), known / known.sum())
             partial += len(known) < len(areas)
-    lack = "lack a covariate value, or a position in the samples' CRS, on"
+    lack = "lack a covariate value or a position in the samples' CRS, or lie inside a barrier, on"
     if not blocks:
         raise KrigingError(f"All zones {lack} half of their area or more. Check the covariates' extent.")
     if len(blocks) < len(laid):
         feedback.warn(f"{len(laid) - len(blocks):,} zone(s) {lack} half of their area or more, and get NULL.")
     if partial:
         feedback.warn(f"{partial:,} zone(s) {lack} a part of their area. The mean of the rest stands for it.")
+    space = survey.samples.space
+    is_reached = np.isin(space.parts_of(nodes.coords[is_known]), space.parts_of(survey.samples.coords))
+    if not is_reached.all():
+        feedback.warn(
+            f"Barriers cut {1 - is_reached.mean():.1%} of the zones' nodes off from every sample, so the "
+            "mean stands for them. Sample there, or leave that ground out of ZONES."
+        )
     feedback.info(f"Zones: {len(blocks):,}, which {is_known.sum():,} nodes stand for.")
     return blocks

@@ -141,7 +141,7 @@ class LocalSystem:
         """Terms at the neighbours (g, p, k) and targets (g, p, t), centred on each neighbourhood."""
         trend, (groups, size) = self.trend, sets.shape
         sharing = len(targets) // groups
-        if trend is None or trend.size == 1:
+        if trend is None or not (trend.order or trend.covariate_names):
             terms = 0 if trend is None else 1
             return np.ones((groups, terms, size)), np.ones((groups, terms, sharing))
         space = self.samples.space

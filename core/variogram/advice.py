@@ -9,7 +9,6 @@ import numpy as np
 from ..base.arrays import Array, subsample
 from ..base.errors import KrigingError
 from ..base.feedback import Concern, Feedback
-from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.survey import Survey
 from ..data.trend import Trend
@@ -76,7 +75,7 @@ def _criterion(samples: Samples, order: int, feedback: Feedback) -> float:
         trend = Trend.of(samples, order)
     except KrigingError:  # these samples cannot carry this trend
         return np.inf
-    residuals, length = trend.residuals(samples), diagonal(samples.coords)
+    residuals, length = trend.residuals(samples), samples.space.span(samples.coords)
     if len(samples) < 3 * trend.size or not length or residuals.std() <= 1e-9 * np.ptp(samples.values):
         return np.inf
     likelihood = Likelihood.of(replace(samples, values=residuals), trend, _MOST, feedback)

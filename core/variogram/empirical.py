@@ -62,7 +62,8 @@ def estimate_variogram(
     """Has no bins where no two samples lie within the cutoff. `unit` is for messages."""
     if binning.direction is not None:
         space.require_directions("DIRECTION", binning.direction)
-    empirical = _estimate(coords, residuals, binning, 1, ALL_PAIRS_UP_TO, feedback)
+    bounded = replace(binning, cutoff=binning.cutoff or space.span(coords) / 3 or 1.0)
+    empirical = _estimate(coords, residuals, bounded, 1, ALL_PAIRS_UP_TO, feedback)
     cutoff = f"{empirical.binning.cutoff:.6g} {unit}".strip()
     if not len(empirical.lag):
         cure = "CUTOFF" if binning.direction is None else "CUTOFF or TOLERANCE"

@@ -9,9 +9,9 @@ import numpy as np
 from ..base.arrays import subsample
 from ..base.errors import KrigingError
 from ..base.feedback import Concern, Feedback
+from ..covariance.families import FAMILIES
 from ..covariance.model import Variogram, describe
 from ..data.coincidence import first_at_each_place
-from ..data.distances import diagonal
 from ..data.samples import Samples
 from ..data.trees import search_tree
 from ..data.trend import Trend
@@ -79,7 +79,7 @@ def fit_variogram(
 def _fit(
     samples: Samples, request: ModelRequest, order: int, binning: Binning, feedback: Feedback
 ) -> VariogramFit:
-    length, size = diagonal(samples.coords), np.abs(samples.values).max(initial=0.0)
+    length, size = samples.space.span(samples.coords), np.abs(samples.values).max(initial=0.0)
     flat_family = "spherical" if request.family == "auto" else request.family
     if length and np.ptp(samples.values) <= 1e-14 * size:
         return VariogramFit(request.model_of(flat_family, 0.0, 0.0, length))
@@ -178,7 +178,9 @@ def _parameterisations(
     families = [request.family]
     if request.family == "auto":
         families = list(HANDICAPS) if request.shape is None else ["matern"]
-    length, variance = diagonal(samples.coords), likelihood.variance
+        if not samples.space.suits_every_family:
+            families = [family for family in families if not FAMILIES[family].edge]
+    length, variance = samples.space.span(samples.coords), likelihood.variance
     free_scale = not (request.nugget or request.partial_sill is not None or samples.errors.any())
     if isinstance(objective, LeastSquares):
         variance, free_scale = float(objective.empirical.gamma.mean()), False

@@ -119,11 +119,12 @@ class Compass:
         return Tabulated(estimate.centre + laps * self.dial.period + estimate.turns.table)
 
     def _directions(self, targets: Targets, noise: Array | float) -> Directions:
-        angle, deviation = _arrow([member.predict(targets) for member in self.members], noise)
+        components = [member.predict(targets) for member in self.members]
+        angle, deviation = _arrow(components, noise)
         deviation *= local_ratio(*self.surroundings.sums(self.features, targets.coords))
         unit = self.dial.period / (2 * np.pi)
         turns = 2 * np.arctan(self.shape[:, None] * deviation / 2)
-        return Directions(unit * angle, Tabulated(unit * turns), self.dial)
+        return Directions(unit * angle, Tabulated(unit * turns), self.dial, tallies=components[0].tallies)
 
 
 def _arrow(components: Sequence[Gaussian], noise: Array | float) -> tuple[Array, Array]:

@@ -138,7 +138,7 @@ class Ensemble:
         logits[-1] += np.log(nearby / (nearby + _FAINT) + _TINY)
         widths = np.log([law.quantile(0.75) - law.quantile(0.25) + _TINY for law in laws[:-1]])
         logits[:-1] -= 2 * remoteness[self.leader] * (widths - widths[self.leader])
-        return Pool(laws, special.softmax(logits, axis=0), self.bounds)
+        return Pool(laws, special.softmax(logits, axis=0), self.bounds, tallies=estimates[0].tallies)
 
     def _gap_factors(self) -> Array:
         """Where a variance has grown far beyond those left out, their errors no longer tell its size.

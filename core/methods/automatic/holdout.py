@@ -9,12 +9,15 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.feedback import Concern, Feedback
 from ...base.threads import ordered_map
+from ...data.survey import Survey
 from ...data.transforms import Transform
 from ...estimates.joined import Part, join
 from ...validation.folds import Folds, make_folds
 from ...validation.scores import Validation
+from ..kriging.barrier_gain import log_gain
 from .directions import Compass
-from .method import AutomaticFit
+from .method import AutomaticFit, fit_automatic
+from .settings import AutomaticSettings
 
 _FOLDS = 10
 _ENOUGH_SCORED = 1_000
@@ -62,6 +65,18 @@ def check_automatic(fit: AutomaticFit, seed: int, feedback: Feedback) -> Validat
             Concern.NO_STRUCTURE,
         )
     return validation
+
+
+def compare_automatic(
+    settings: AutomaticSettings, fit: AutomaticFit, validation: Validation, seed: int, feedback: Feedback
+) -> None:
+    """Where there are barriers, logs `validation` beside that of an automatic map without them."""
+
+    def validate(survey: Survey) -> Validation:
+        quiet = feedback.quiet()
+        return check_automatic(fit_automatic(survey, quiet, settings, regain_rows=False), seed, quiet)
+
+    log_gain(fit.survey, validation, validate, feedback)
 
 
 def _crps_without_a_map(values: Array) -> float:

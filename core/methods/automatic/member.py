@@ -14,6 +14,7 @@ from ...data.samples import Samples
 from ...estimates.joined import join
 from ...estimates.predictor import Gaussian, Targets
 from ...solvers.search.settings import Search
+from ..kriging.cut_off import CUT_OFF
 from ..kriging.method import Kriging, make_kriging
 from .censoring import stand_ins
 from .evidence import Evidence
@@ -86,4 +87,5 @@ class Member:
         # Without the only sample of its class, nothing is known of a place but the mean and the sill.
         mean = np.nan_to_num(estimate.mean, nan=0.0)
         variance = np.nan_to_num(estimate.variance, nan=self.recipe.model.sill or 1.0)
-        return Gaussian(mean, np.maximum(variance, _LEAST_VARIANCE))
+        cut_off = {text: count for text, count in estimate.tallies.items() if text is CUT_OFF}
+        return Gaussian(mean, np.maximum(variance, _LEAST_VARIANCE), tallies=cut_off)

@@ -11,7 +11,6 @@ from ...base.arrays import subsample
 from ...base.feedback import Feedback
 from ...base.threads import abandonable, ordered_map
 from ...covariance.model import Variogram
-from ...data.distances import diagonal
 from ...data.samples import Samples
 from ...data.trend import Trend
 from ...variogram.candidates import Candidate, fit_candidate
@@ -100,7 +99,7 @@ class _Fitter:
         jitter = np.random.default_rng(0).normal(0, _LEAST_RESIDUAL, len(samples))
         residuals = replace(samples, values=trend.residuals(samples) + jitter)
         likelihood = Likelihood.of(residuals, trend, _EXACT_UP_TO, feedback, conditionals=_CONDITIONALS)
-        length = diagonal(samples.coords)
+        length = samples.space.span(samples.coords)
         free_scale = not samples.errors.any()
         self._objective = objective = PenalisedLikelihood(likelihood)
         self._spacing = length / np.sqrt(len(samples)) / 3

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.arrays import subsample
 from ...base.feedback import Concern, Feedback
+from ...covariance.families import FAMILIES
 from ...covariance.model import Variogram
 from ...data.survey import Survey
 from ...data.trees import search_tree
@@ -40,4 +41,15 @@ def check_given_range(model: Variogram, survey: Survey, feedback: Feedback) -> N
             f"The model's effective range is {reach:.4g} {unit}, but the samples lie about {spacing:.4g} "
             f"{unit} apart, so the map is flat between them. Check the unit of RANGE.",
             Concern.FLAT,
+        )
+
+
+def check_given_family(model: Variogram, survey: Survey, feedback: Feedback) -> None:
+    """Warns of a model that need not be a covariance in the survey's space."""
+    if not survey.samples.space.suits_every_family and any(
+        FAMILIES[each.family].edge for each in model.structures
+    ):
+        feedback.warn(
+            f"Among these barriers a {model.name} model is not certain to be a valid covariance, so some "
+            "variances may be too small. MODEL=exponential and MODEL=matern always are valid."
         )

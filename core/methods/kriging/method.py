@@ -24,6 +24,7 @@ from ...solvers.local_system import LocalSystem
 from ...solvers.search.neighbours import Finder
 from ...solvers.search.planning import choose_finder, is_large
 from ...solvers.search.settings import Search
+from .cut_off import CUT_OFF, CutOff
 
 System = Union[GlobalSystem, FarField, LargeSystem, LocalSystem]
 
@@ -44,11 +45,14 @@ class Kriging:
     level: float  # what was taken from the values
     plausible: tuple[float, float]
     exact: bool  # even a raster's cell then returns the sample on which it lies
+    cut_off: CutOff | None = None  # where there are barriers
 
     def predict(self, targets: Targets, *, spread: bool = True) -> Gaussian:
         known = np.isfinite(targets.coords).all() and np.isfinite(targets.covariates).all()
         if not known:
             return self._predict_where_known(targets, spread)
+        if self.cut_off is not None and self.cut_off.holds(targets).any():
+            return self._predict_with_cut_off(self.cut_off, targets, spread)
         if self.exact:
             targets = replace(targets, continuous=False)
         if not targets.meet_the_nugget:
@@ -70,6 +74,20 @@ class Kriging:
         part, whole = self.predict(targets.take(rows), spread=spread), np.full((3, len(targets)), np.nan)
         whole[0, rows], whole[1, rows], whole[2, rows] = part.mean, part.variance, part.lagrange
         return Gaussian(whole[0], whole[1], whole[2], tallies=part.tallies)
+
+    def _predict_with_cut_off(self, cut_off: CutOff, targets: Targets, spread: bool) -> Gaussian:
+        is_cut_off = cut_off.holds(targets)
+        mean = cut_off.mean(targets) + self.level
+        variance = np.full(len(targets), cut_off.variance)
+        lagrange = np.zeros(len(targets))
+        tallies = {CUT_OFF: int(is_cut_off.sum())}
+        if not is_cut_off.all():
+            reached = self.predict(targets.take(np.flatnonzero(~is_cut_off)), spread=spread)
+            mean[~is_cut_off] = reached.mean
+            variance[~is_cut_off] = reached.variance
+            lagrange[~is_cut_off] = reached.lagrange
+            tallies.update(reached.tallies)
+        return Gaussian(mean, variance, lagrange, tallies=tallies)
 
     def _restore(self, estimate: Gaussian) -> Gaussian:
         mean, scale = estimate.mean + self.level, self.system.kernel.scale
@@ -121,13 +139,15 @@ def make_kriging(
     else:
         system = GlobalSystem.of(centred, kernel, trend, feedback)
         system = system if exact else FarField(system)
-    return Kriging(system, sites, level, (low - width, high + width), exact)
+    cut_off = None if samples.space.horizon is None else CutOff.of(centred, trend, model.sill)
+    return Kriging(system, sites, level, (low - width, high + width), exact, cut_off)
 
 
 def _kind(trend: Trend | None, mean: float | None) -> str:
     if trend is None:
         return f"Simple kriging with mean {mean:.6g}"
-    return "Ordinary kriging" if trend.size == 1 else f"Universal kriging on {', '.join(trend.names[1:])}"
+    terms = replace(trend, parts=()).names[1:]
+    return f"Universal kriging on {', '.join(terms)}" if terms else "Ordinary kriging"
 
 
 def _require_simple(samples: Samples, model: Model, trend_order: int, mean: float) -> None:

@@ -19,7 +19,7 @@ from ...variogram.empirical import Binning, Empirical, estimate_variogram
 from ...variogram.file import SavedVariogram
 from ...variogram.fitting import VariogramFit
 from ..surfaces.regression import Coefficients, coefficient_table
-from .given_numbers import check_given_mean, check_given_range
+from .given_numbers import check_given_family, check_given_mean, check_given_range
 from .method import make_kriging
 
 
@@ -85,6 +85,7 @@ class ModelledSurvey:
             check_given_mean(mean, self.survey, feedback)
         if not self.fit.method:
             check_given_range(model, self.survey, feedback)
+        check_given_family(model, self.survey, feedback)
         return make_kriging(
             samples,
             model,

@@ -60,7 +60,7 @@ def choose_finder(samples: Samples, search: Search, feedback: Feedback) -> tuple
 
 
 def _nearest(samples: Samples, search: Search, count: int, feedback: Feedback) -> tuple[Finder, str]:
-    tree, reach = tie_free_tree(samples.coords, search.radius)
+    tree, reach = tie_free_tree(samples.coords, search.radius or samples.space.horizon)
     within = "" if search.radius is None else f" within {search.radius:g}"
     if search.sectors == 1:
         return Nearest(tree, reach, count), f"local: the nearest {count} samples{within}"
