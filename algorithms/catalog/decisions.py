@@ -36,10 +36,10 @@ def _simulate() -> list[Definition]:
         groups.seed(),
         *groups.search(),
         *groups.map_options(),
-        p.flag("BLOCK", "Cell averages", "Simulates each cell's average in place of its centre."),
+        p.flag("BLOCK", "Cell averages", "Simulates each cell's average, not the value at its centre."),
         p.raster_output("OUTPUT", "Realisations", "A band for each realisation.", main=True),
         p.raster_output("OUTPUT_MEAN", "Mean", "The mean of the realisations.", main=True),
-        p.raster_output("OUTPUT_STDDEV", "Standard deviation", "That of the realisations.", main=True),
+        p.raster_output("OUTPUT_STDDEV", "Standard deviation", "The spread of the realisations.", main=True),
         p.raster_output(
             "OUTPUT_PROBABILITY", "Probability", "The share of realisations above the threshold."
         ),
@@ -67,7 +67,7 @@ def _zonal() -> list[Definition]:
             "The polygons to average over, in any CRS. They may overlap, and need hold no sample.",
             "polygon",
         ),
-        _threshold("A limit. Gives each zone's share of area above it, and the chance that its mean is."),
+        _threshold("You get each zone's share of area above it, and the chance that its mean exceeds it."),
         groups.seed(),
         *groups.captions(),
         p.layer_output(
@@ -89,7 +89,7 @@ def _design() -> list[Definition]:
         p.number(
             "COUNT",
             "Number of places",
-            "How many new places to choose, or stations to give up. Unset: 10 new places; thin ranks all.",
+            "How many new places to choose, or stations to give up. Unset: 10 new places, or all stations.",
             integer=True,
             minimum=1,
             advanced=False,
@@ -97,12 +97,13 @@ def _design() -> list[Definition]:
         p.choice(
             "GOAL",
             "Goal",
-            "Mean and maximum lower that variance of the map; threshold settles where the threshold is "
-            "crossed; thin ranks the present stations by how little is lost without them.",
+            "'mean' and 'maximum' lower the mean or the largest variance of the map. 'threshold' finds out "
+            "where the threshold is crossed. 'thin' ranks the present stations by how little is lost without "
+            "them.",
             choices.GOALS,
             advanced=False,
         ),
-        _threshold("The limit for the goal threshold."),
+        _threshold("The limit whose position the goal 'threshold' tries to settle."),
         p.layer(
             "MASK",
             "Mask",
@@ -119,7 +120,7 @@ def _design() -> list[Definition]:
         p.number(
             "PIXEL_SIZE",
             "Pixel size (samples' unit: metres, feet or degrees)",
-            "Of the cells that stand for the area. Unset: about 500 cells on the longer side.",
+            "The width of the cells that stand for the area. Unset: about 500 cells on the longer side.",
             minimum=0,
         ),
         *groups.captions(),
@@ -134,7 +135,7 @@ def _design() -> list[Definition]:
         p.raster_output(
             "OUTPUT_STDDEV",
             "Standard deviation afterwards",
-            "That of kriging with the new network, on the transformed scale.",
+            "The kriging standard deviation with the new network, on the transformed scale.",
             main=True,
         ),
         groups.report(main=True),
@@ -159,9 +160,8 @@ SPECS = (
         "Means and totals over zones",
         "decisions",
         "Estimates the mean and the total within each polygon, with 95% limits. With a threshold it also "
-        "gives "
-        "the share of the area above it. Zonal statistics of a kriged raster cannot give these limits or "
-        "shares, since the map is too smooth and its errors are correlated.\n\n"
+        "gives the share of the area above it. Zonal statistics of a kriged raster cannot give these limits "
+        "or shares, since the map is too smooth and its errors are correlated.\n\n"
         "It gives the polygons with the estimates as fields, and a report.",
         "zonal statistics,block kriging,polygon,area,total,stock,tonnage,volume,exceedance,field average",
         _zonal,

@@ -79,8 +79,8 @@ def non_detects() -> Definition:
     return p.choice(
         "NON_DETECTS",
         "Non-detects",
-        "What becomes of values below a limit of, say, 0.5. Skipping them raises the map; half and limit "
-        "put 0.25 and 0.5 in their place.",
+        "What to do with values below a detection limit. 'skip' leaves them out, which makes the map too "
+        "high. 'half' uses half of the limit, and 'limit' uses the limit itself.",
         choices.NON_DETECTS,
     )
 
@@ -90,7 +90,9 @@ def covariate_rasters(advanced: bool = True) -> Definition:
         "COVARIATES", tr("Covariate rasters"), source_type("raster"), optional=True
     )
     return p.described(
-        parameter, "Rasters that explain the value, in any CRS and resolution. Each band is a term.", advanced
+        parameter,
+        "Rasters that help to explain the value, in any CRS and resolution. Each band is a covariate.",
+        advanced,
     )
 
 
@@ -110,7 +112,8 @@ def covariate_fields() -> Definition:
     return p.field(
         "COVARIATE_FIELDS",
         "Covariate fields",
-        "Fields that explain the value. Target points need them too; rasters need covariate rasters.",
+        "Fields that help to explain the value. The target points must have them too. To make a raster, "
+        "use covariate rasters instead.",
         multiple=True,
         optional=True,
         advanced=True,
@@ -140,8 +143,8 @@ def model(shows_file: bool = True) -> list[Definition]:
         p.choice(
             "MODEL",
             "Variogram model",
-            "The family of the variogram; auto takes the one that the data support best, and file the "
-            "model in the variogram file.",
+            "The shape of the variogram's curve. 'auto' chooses the one that fits the data best, and 'file' "
+            "uses the model in the variogram file.",
             (*choices.MODELS, choices.FROM_FILE),
             advanced=False,
         ),
@@ -163,7 +166,7 @@ def model(shows_file: bool = True) -> list[Definition]:
         p.number(
             "PARTIAL_SILL",
             "Partial sill",
-            "The sill less the nugget; the slope of a power or linear model. Unset: fitted.",
+            "The sill minus the nugget, or the slope of a power or linear model. Unset: fitted.",
             minimum=0,
             decimals=_SMALL,
         ),
@@ -177,7 +180,7 @@ def model(shows_file: bool = True) -> list[Definition]:
         p.number(
             "SHAPE",
             "Shape",
-            "Matérn's smoothness, or the power's exponent. Unset: fitted.",
+            "The smoothness of the Matérn model, or the exponent of the power model. Unset: fitted.",
             minimum=0,
             decimals=4,
         ),
@@ -188,11 +191,13 @@ def model(shows_file: bool = True) -> list[Definition]:
             minimum=-360,
             maximum=360,
         ),
-        p.number("RATIO", "Anisotropy ratio", "The shortest range over the longest.", minimum=0, maximum=1),
+        p.number(
+            "RATIO", "Anisotropy ratio", "The shortest range divided by the longest.", minimum=0, maximum=1
+        ),
         p.flag(
             "FIT_ANISOTROPY",
             "Fit anisotropy",
-            "Fits the azimuth and the ratio. The automatic model does so by itself on clear evidence.",
+            "Fits the azimuth and the ratio. The automatic model does so anyway if the evidence is clear.",
         ),
     ]
 
@@ -239,8 +244,8 @@ def search() -> list[Definition]:
         p.number(
             "MAX_POINTS",
             "Most neighbours",
-            "How many samples inform each place; 0 is all. Unset: all up to 5,000 samples, else the near "
-            "ones and a thinned choice of the far ones.",
+            "How many of the nearest samples are used for each place. Unset: all samples, however many. "
+            "0 also uses all, but always solves the equations directly, which needs more memory.",
             integer=True,
             minimum=0,
         ),
@@ -255,20 +260,20 @@ def search() -> list[Definition]:
         p.number(
             "RADIUS",
             "Search radius (layer's unit; m for lon/lat)",
-            "Samples farther away are ignored. Unit as the range.",
+            "Samples that are farther away than this are ignored.",
             minimum=0,
         ),
         p.number(
             "SECTORS",
             "Search sectors",
-            "1, 4 or 8. Shares the neighbours among directions, which helps with samples along lines.",
+            "With 4 or 8, the neighbours are taken evenly from all sides, which helps with survey lines.",
             default=1,
             integer=True,
             minimum=1,
             maximum=8,
         ),
         p.number(
-            "MEAN", "Known mean", "Set it for simple kriging. On the transformed scale.", decimals=_SMALL
+            "MEAN", "Known mean", "For simple kriging: the mean, on the transformed scale.", decimals=_SMALL
         ),
     ]
 
@@ -319,7 +324,7 @@ def unit() -> Definition:
 
 
 def captions() -> list[Definition]:
-    return [unit(), p.text("TITLE", "Title", "Of the report, and of the group in which the layers load.")]
+    return [unit(), p.text("TITLE", "Title", "The title of the report, and the name of the layer group.")]
 
 
 def bands(main: bool = False) -> Definition:
@@ -342,7 +347,8 @@ def map_options() -> list[Definition]:
         p.number(
             "PIXEL_SIZE",
             "Pixel size (m, ft or degrees, as the CRS)",
-            "In the raster's unit. Unset: a round number that gives about 500 cells on the longer side.",
+            "The width of a cell, in the unit of the raster's CRS. Unset: a round number that gives about "
+            "500 cells on the longer side.",
             minimum=0,
             advanced=False,
         ),
@@ -363,7 +369,9 @@ def map_options() -> list[Definition]:
             "A raster whose CRS and cells the outputs take exactly, in place of an extent and a pixel size.",
             True,
         ),
-        p.choice("CLIP", "Clip", "Hull leaves out cells beyond the samples' convex hull.", choices.CLIPS),
+        p.choice(
+            "CLIP", "Clip", "'hull' leaves out the cells outside the samples' convex hull.", choices.CLIPS
+        ),
         p.number(
             "BORDER",
             "Border to crop (layer's unit; m for lon/lat)",
@@ -376,7 +384,7 @@ def map_options() -> list[Definition]:
         p.number(
             "THRESHOLD",
             "Threshold (unit of the values)",
-            "The value whose exceedance is mapped, in the data's unit.",
+            "The probability output maps the chance of exceeding this value.",
             decimals=_SMALL,
         ),
         p.text(

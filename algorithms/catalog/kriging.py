@@ -34,8 +34,9 @@ def _variogram() -> list[Definition]:
         p.choice(
             "FIT",
             "Fitting method",
-            "Auto is a restricted likelihood with weak priors. Cressie, pairs, distance and ols are weighted "
-            "least squares on the bins; ml and reml are plain likelihoods.",
+            "'auto' is restricted maximum likelihood with weak priors. 'ml' and 'reml' are full and "
+            "restricted maximum likelihood without priors. The other choices fit the curve to the bins by "
+            "least squares, with different weights.",
             choices.FITS,
             advanced=False,
         ),
@@ -48,20 +49,28 @@ def _variogram() -> list[Definition]:
         ),
         p.number("LAGS", "Bins", "The number of bins.", default=15, integer=True, minimum=1, advanced=False),
         p.choice(
-            "LAG_POSITION", "Lag position", "A bin's mean distance, or its centre.", choices.LAG_POSITIONS
+            "LAG_POSITION",
+            "Lag position",
+            "Whether a bin is plotted at the mean distance of its pairs, or at its centre.",
+            choices.LAG_POSITIONS,
         ),
-        p.choice("ESTIMATOR", "Estimator", "Robust resists outliers.", choices.ESTIMATORS),
+        p.choice(
+            "ESTIMATOR",
+            "Estimator",
+            "How a bin's semivariance is computed. The robust estimator is less affected by outliers.",
+            choices.ESTIMATORS,
+        ),
         p.number(
             "DIRECTION",
             "Direction",
-            "Bins only pairs along this azimuth, in degrees clockwise from north. Unset: all pairs.",
+            "Uses only the pairs along this azimuth, in degrees clockwise from north. Unset: all pairs.",
             minimum=-360,
             maximum=360,
         ),
         p.number(
             "TOLERANCE",
             "Direction tolerance",
-            "The degrees to either side of the direction.",
+            "How many degrees a pair may lie to either side of the direction.",
             default=22.5,
             minimum=0,
             maximum=90,
@@ -69,8 +78,8 @@ def _variogram() -> list[Definition]:
         p.number(
             "STRUCTURES",
             "Structures",
-            "1, or 2 for a short and a long range. Unset: 1, or 2 where the automatic fit sees clear "
-            "evidence.",
+            "Give 2 to nest a short and a long range in one model. Unset: 1, or 2 if the automatic fit "
+            "finds clear evidence for a second.",
             integer=True,
             minimum=1,
             maximum=2,
@@ -86,7 +95,7 @@ def _variogram() -> list[Definition]:
 
 
 def block() -> Definition:
-    return p.flag("BLOCK", "Block kriging", "Predicts each cell's average in place of its centre.")
+    return p.flag("BLOCK", "Block kriging", "Predicts each cell's average, not the value at its centre.")
 
 
 def _krige() -> list[Definition]:
@@ -102,8 +111,8 @@ def _krige() -> list[Definition]:
         p.flag(
             "EXACT",
             "Exact arithmetic",
-            "Turns off the self-checked shortcut for far samples, which is slower. "
-            "A cell whose centre lies on a sample then takes that sample's value.",
+            "Turns off the shortcut for distant samples. The run is slower, and a cell whose centre lies "
+            "on a sample takes that sample's value.",
         ),
         *groups.map_outputs(),
         chart(),
@@ -122,8 +131,8 @@ def _trend_surface() -> list[Definition]:
         p.choice(
             "METHOD",
             "Method",
-            "Ols is ordinary least squares; gls allows for correlated residuals; medianpolish fits row and "
-            "column effects that resist outliers.",
+            "How the surface is fitted: by ordinary least squares (ols), by generalised least squares (gls), "
+            "which allows for spatially correlated residuals, or by median polish, which resists outliers.",
             choices.TREND_METHODS,
             advanced=False,
         ),
@@ -143,7 +152,7 @@ def _trend_surface() -> list[Definition]:
             main=True,
         ),
         p.layer_output(
-            "OUTPUT_RESIDUALS", "Residuals", "The samples with observed, pred, residual.", "point"
+            "OUTPUT_RESIDUALS", "Residuals", "The samples with observed, pred and residual.", "point"
         ),
         p.number_result("R2", "R²"),
         p.number_result("MSE", "Mean squared error"),
@@ -157,7 +166,7 @@ def _contours() -> list[Definition]:
         # Optional, or qgis_process 3.22 demands it in spite of its default.
         p.described(QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", True), "The band to contour."),
         groups.contour_interval(advanced=False),
-        p.text("LEVELS", "Levels", "Levels in place of an interval, such as 10, 20.5, 50.", advanced=False),
+        p.text("LEVELS", "Levels", "Your own contour levels, such as 10, 20.5, 50.", advanced=False),
         groups.unit(),
         p.layer_output(
             "OUTPUT",
@@ -190,8 +199,8 @@ SPECS = (
         "variogram",
         "Variogram",
         "modelling",
-        "Shows how fast values grow unlike with distance, and fits a model to that. Use it to inspect or "
-        "control the model before kriging, or to share one model among several maps.\n\n"
+        "Shows how the difference between values grows with distance, and fits a model to that. Use it to "
+        "inspect or control the model before kriging, or to share one model among several maps.\n\n"
         "It gives a variogram file for kriging, the bins as a table, a chart, and a report with directional "
         "variograms and a variogram map.",
         "semivariogram,semivariance,variography,autocorrelation,nugget,sill,range,anisotropy,geostatistics",
@@ -211,8 +220,8 @@ SPECS = (
         "contours",
         "Contours and bands",
         "data",
-        "Traces a raster at round levels, or at levels that you list. Use it on a prediction, a standard "
-        "deviation or a probability.\n\n"
+        "Draws the contours of a raster, at round levels or at levels that you list. Use it on a "
+        "prediction, a standard deviation or a probability.\n\n"
         "It gives labelled lines, and filled bands that cover every cell with a value.",
         "isolines,isopleths,isobands,filled contours,contour polygons",
         _contours,

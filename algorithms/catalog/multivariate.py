@@ -42,14 +42,14 @@ def _cokrige() -> list[Definition]:
         p.choice(
             "SECONDARY_TRANSFORM",
             "Transform of the secondaries",
-            "Same gives each secondary the field's transform, where its values allow that.",
+            "With 'same', each secondary field gets the main field's transform, if its values allow that.",
             choices.SECONDARY_TRANSFORMS,
         ),
         *groups.trend(),
         p.choice(
             "MODEL",
             "Variogram model",
-            "The family of the structures; auto takes exponential ones, or smoother ones on clear evidence.",
+            "The shape of the variograms. 'auto' is exponential, or smoother if the evidence is clear.",
             choices.COKRIGING_MODELS,
         ),
         p.file(

@@ -27,15 +27,15 @@ def _trend(name: str, label: str, help: str) -> list[Definition]:
 
 def _model() -> list[Definition]:
     family, *numbers = groups.model(shows_file=False)
-    help = "The family of the part that varies along all three axes; auto is Matérn's, with a second part."
+    help = "The model of the part that varies along all three axes. 'auto' is Matérn, with a second part."
     return [p.described(family, help, advanced=True), *numbers]
 
 
 def _search() -> list[Definition]:
     most, *others = _without("SECTORS", groups.search())
     help = (
-        "How many samples inform each place, shared among the nearest holes or stations; 0 is all. "
-        "Unset: all up to 1,000 samples, else 80."
+        "How many samples are used for each place, shared among the nearest holes or stations. 0 uses all. "
+        "Unset: all if there are up to 1,000 samples, and otherwise 80."
     )
     return [p.described(most, help, advanced=True), *others]
 
@@ -101,7 +101,7 @@ def _krige3d() -> list[Definition]:
         p.number(
             "VERTICAL_RATIO",
             "Vertical ratio",
-            "The vertical range over the horizontal range, each in its own unit. Unset: fitted.",
+            "The vertical range divided by the horizontal range, each in its own unit. Unset: fitted.",
             minimum=0,
         ),
         p.number(
@@ -131,20 +131,21 @@ def _spacetime() -> list[Definition]:
             p.field(
                 "TIME_FIELD",
                 "Time field",
-                "A date, a date and time, ISO text or a number; of the samples and of any target points.",
+                "The time of each sample and target point: a date, a date and time, ISO text or a number.",
             ),
             p.text(
                 "START",
                 "First time",
-                "Of the first band, such as 2024-03-01. Unset: the first reading.",
+                "The time of the first band, such as 2024-03-01. Unset: the first reading.",
                 advanced=False,
             ),
             p.text("END", "Last time", "No band lies after it. Unset: the last reading.", advanced=False),
             p.text(
                 "STEP",
                 "Time step",
-                "Between the bands: a number of days, or such as 6 hours, 1 week or 1 month. For a field of "
-                "numbers, a number. Unset: the stations' usual step, lengthened to give at most 400 bands.",
+                "The time between bands, as a number of days or as text such as 6 hours, 1 week or 1 month. "
+                "If the time field holds numbers, give a number. Unset: the stations' usual step, lengthened "
+                "to give at most 400 bands.",
                 advanced=False,
             ),
         ),
@@ -157,8 +158,8 @@ def _spacetime() -> list[Definition]:
         p.number(
             "TIME_SCALE",
             "Distance that one day counts as (layer's unit; metres for degrees)",
-            "The range over the range in time; gstat's stAni. For a field of numbers, it is per unit "
-            "of that field. Unset: fitted.",
+            "The range in space divided by the range in time, which gstat calls stAni. If the time field "
+            "holds numbers, it is per unit of that field. Unset: fitted.",
             minimum=0,
         ),
         p.number(
