@@ -5,10 +5,10 @@ import csv
 import harness
 import numpy as np
 
+from kriging_toolbox.core import krige
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.data.survey import Rows, prepare
 from kriging_toolbox.core.estimates.predictor import Targets
-from kriging_toolbox.core.library import krige
 from kriging_toolbox.core.methods.automatic.holdout import check_automatic
 from kriging_toolbox.core.methods.automatic.method import fit_automatic
 from kriging_toolbox.core.methods.automatic.settings import AutomaticSettings

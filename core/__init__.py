@@ -3,13 +3,46 @@
 from __future__ import annotations
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["KrigingError", "Prediction", "Structure", "Variogram", "fit_variogram", "krige"]
+if TYPE_CHECKING:
+    from .base.errors import KrigingError
+    from .covariance.model import Structure, Variogram
+    from .library.at_points import fit_variogram, krige
+    from .library.fitting import fit
+    from .library.results import CrossValidation, Prediction
+    from .library.surface import Surface
+
+__all__ = [
+    "CrossValidation",
+    "KrigingError",
+    "Prediction",
+    "Structure",
+    "Surface",
+    "Variogram",
+    "fit",
+    "fit_variogram",
+    "krige",
+]
+_HOMES = {
+    "CrossValidation": ".library.results",
+    "KrigingError": ".base.errors",
+    "Prediction": ".library.results",
+    "Structure": ".covariance.model",
+    "Surface": ".library.surface",
+    "Variogram": ".covariance.model",
+    "fit": ".library.fitting",
+    "fit_variogram": ".library.at_points",
+    "krige": ".library.at_points",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Lazily, since QGIS imports this package as it starts and numpy is slow to load.
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(".library", __name__), name)
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

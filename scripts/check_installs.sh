@@ -65,28 +65,77 @@ PYTHON
     echo "ok: pip install of $1"
 }
 
+# The plugin's automatic map, which the library must write too.
+make_reference() {
+    quietly zip/kriging_toolbox/scripts/qgis_process.sh run kriging:autokrige -- FIELD=zinc PIXEL_SIZE=40 \
+        INPUT="$work/zip résultats/meuse.gpkg" MASK="$work/source/resources/data/meuse_area.geojson" \
+        OUTPUT="$work/plugin.tif"
+}
+
+check_maps() {
+    quietly venv/bin/pip install "$2"
+    rm -f library.tif
+    venv/bin/python - <<'PYTHON'
+import importlib.util
+import json
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from shapely.geometry import shape
+
+from kriging_toolbox import core
+
+installed = Path(core.__file__).parent
+assert "site-packages" in installed.parts and (installed / "py.typed").exists()
+assert not importlib.util.find_spec("qgis") and not importlib.util.find_spec("osgeo")
+
+data = Path("source/resources/data")
+table = np.genfromtxt(data / "meuse.csv", delimiter=",", names=True)
+area = [shape(each["geometry"]) for each in json.loads((data / "meuse_area.geojson").read_text())["features"]]
+surface = core.fit(np.column_stack([table["x"], table["y"]]), table["zinc"], crs="EPSG:28992")
+surface.to_raster("library.tif", pixel_size=40, mask=area)
+
+with rasterio.open("library.tif") as ours, rasterio.open("plugin.tif") as plugins:
+    for fact in ("shape", "transform", "dtypes", "nodata"):
+        assert getattr(ours, fact) == getattr(plugins, fact), fact
+    assert ours.crs.to_epsg() == plugins.crs.to_epsg() == 28992
+    found, expected = (each.read(1, masked=True) for each in (ours, plugins))
+assert 0.2 < expected.mask.mean() < 0.8 and (found.mask == expected.mask).all()
+# The two have their own numpy and scipy, so the optimisers stop a little apart.
+difference = np.abs(found / expected - 1).max()
+assert difference < 1e-4, f"the maps differ by up to {difference:.2g}"
+print(f"{expected.count()} cells, which differ from the plugin's by up to {difference:.1g} of their value")
+PYTHON
+    echo "ok: the masked GeoTIFF of $1"
+}
+
 quietly python3 source/scripts/package.py --output plugin.zip
 python3 -m zipfile --extract plugin.zip zip
 check_plugin zip
+make_reference
 git clone -q source clone/kriging_toolbox
 check_plugin clone
 
 unset PYTHONPATH
 python3 -m venv venv
 check_library "a git URL" "git+file://$work/source"
+check_maps "a git URL" "kriging-toolbox[maps] @ git+file://$work/source"
 quietly venv/bin/pip uninstall --yes kriging-toolbox
 check_library "the checkout" ./source
 quietly venv/bin/pip uninstall --yes kriging-toolbox
 quietly venv/bin/pip wheel --no-deps --wheel-dir wheels "git+file://$work/source"
 check_library "a wheel" "$(echo wheels/*.whl)[maps,charts]"
+check_maps "a wheel" "$(echo wheels/*.whl)[maps]"
 
 # The tests take the folder above them for the package: here it holds the installed core and no more.
-quietly venv/bin/pip install -r <(grep -E '^(pytest|hypothesis)>' source/requirements-dev.txt) PyQt6
+quietly venv/bin/pip install -r <(grep -E '^(pytest|hypothesis)>' source/requirements-dev.txt) PyQt6 geopandas
 mkdir installed
 touch installed/__init__.py
-cp -r source/tests source/resources installed/
+cp -r source/{tests,resources,docs} installed/
 ln -s "$work"/venv/lib/python*/site-packages/kriging_toolbox/core installed/core
 venv/bin/pip list --format=freeze 2>/dev/null | grep -iE '^(numpy|scipy|pyproj|shapely|rasterio|pyqt6)=='
-# 'make test-conda' has the rest of the core on the newest numpy and scipy. Only this stack has rasterio.
-venv/bin/pytest -q -c installed/tests/pytest.ini installed/tests/core/{maps,test_library.py}
+# 'make test-conda' has the rest of the core on the newest numpy and scipy. Only this stack has rasterio
+# and geopandas.
+venv/bin/pytest -q -c installed/tests/pytest.ini installed/tests/core/{maps,library}
 QT_QPA_PLATFORM=offscreen venv/bin/pytest -q -c source/tests/pytest.ini source/tests/qt6

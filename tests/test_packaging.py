@@ -44,7 +44,7 @@ def test_the_zip_holds_one_clean_folder(archive):
 
 def test_the_zip_lacks_nothing_that_the_plugin_uses(archive):
     files = [file for name in ("algorithms", "core", "ui", "resources") for file in (ROOT / name).rglob("*")]
-    wanted = [file for file in files if file.is_file() and file.suffix not in (".pyc", ".ts")]
+    wanted = [file for file in files if file.is_file() and file.suffix not in (".pyc", ".ts", ".typed")]
     names = {f"kriging_toolbox/{file.relative_to(ROOT).as_posix()}" for file in wanted}
     assert names - set(archive.namelist()) == set()
 

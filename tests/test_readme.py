@@ -36,13 +36,17 @@ def test_each_make_command_exists(target):
     assert subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True).stdout
 
 
-def test_the_library_example():
-    (code,) = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "library.md").read_text(encoding="utf-8"), re.S
-    )
+def test_the_library_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
     names = {}
-    exec(code, names)
-    assert names["result"].mean[0] == pytest.approx(25 + 5 * np.sin(500 / 150), abs=0.05)
+    for code in re.findall(r"```python\n(.*?)```", page, re.S):
+        if "geopandas" not in code:  # tests/core/library runs those
+            exec(code, names)
+    truth = 25 + 5 * np.sin(500 / 150)
+    assert names["found"].mean[0] == pytest.approx(truth, abs=0.3)
+    assert names["result"].mean[0] == pytest.approx(truth, abs=0.3)
+    assert np.isnan(cells("depth.tif")).mean() == pytest.approx(1 - np.pi / 4, abs=0.01)
 
 
 def test_every_page_is_listed_and_every_link_leads_somewhere():

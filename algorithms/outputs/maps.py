@@ -6,20 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
 from ...core.estimates.ensemble import REALISATIONS
 from ...core.estimates.predictor import Predictor
 from ...core.maps.contours import round_levels
 from ...core.maps.geotiff import needs_doubles
-from ...core.maps.grid import Box
 from ...core.maps.legend import Legend
 from ...core.maps.plan import MapPlan
-from ...core.maps.plausibility import warn_of_flatness, warn_of_overshoot
+from ...core.maps.plausibility import check_map
 from ...core.maps.rasters import RasterBand
 from ...core.maps.runner import RasterFile, write_rasters
-from ...core.maps.statistics import Statistics
 from ...core.maps.thumbnails import Thumbnail
 from ..host.job import Job
 from ..inputs.map_request import MapRequest
@@ -67,7 +64,7 @@ def write_map(
     scheduler = job.text("SCHEDULER")
     written = write_rasters(predictor, layers, list(files.values()), plan, feedback.part(0, share), scheduler)
     statistics = dict(zip(files, written))
-    _check_plausibility(plan, responses, statistics.get("pred", ()), request.observed, job.feedback)
+    check_map(plan, responses, statistics.get("pred", ()), request.observed, job.feedback)
     rasters = {layer: (file.path, file.band_names, statistics[layer]) for layer, file in files.items()}
     sheets = read_sheets(job, plan, responses, rasters)
     for name, layer in request.rasters.items():
@@ -87,17 +84,6 @@ def _paths(job: Job, request: MapRequest) -> dict[str, Path]:
         layer: wanted.get(layer) or job.staging.scratch(f"{layer}.tif")
         for layer in dict.fromkeys([*needed, *wanted])
     }
-
-
-def _check_plausibility(
-    plan: MapPlan, responses: Sequence[str], bands: Sequence[Statistics], observed: Array, feedback: Feedback
-) -> None:
-    samples = Box.around(plan.sample_xy)
-    is_overview = plan.grid.box.width + plan.grid.box.height > (samples.width + samples.height) / 2
-    for name, band, values in zip(responses, bands, observed.T):
-        warn_of_overshoot(name, band.low, band.high, values, feedback)
-        if is_overview and band.count > 9:
-            warn_of_flatness(name, band.deviation, values, feedback)
 
 
 def _with_contours(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.estimates.ensemble import REALISATIONS
+from ...core.maps.band_names import name_bands
 from ...core.maps.ground_area import describe_area
 from ...core.maps.legend import MAGMA_REVERSED, VIRIDIS, Legend, number_label, with_unit
 from ...core.maps.plan import MapPlan
@@ -19,14 +20,6 @@ from ..host.job import Job
 from ..host.views import View
 from . import styles
 
-_TITLES = {
-    "pred": "prediction",
-    "stddev": "standard deviation",
-    "lower": "lower 95% limit",
-    "upper": "upper 95% limit",
-    "std_error": "standard error",
-    "effect": "spatial effect",
-}
 _ON_ONE_SCALE = ("pred", "lower", "upper", "quantiles", REALISATIONS)
 _UNCERTAINTIES = ("variance", "stddev", "std_error")
 _MOST_SHOWN = 24  # of one raster's bands
@@ -52,17 +45,8 @@ class Sheet:
 
 def band_names(job: Job, responses: Sequence[str], percents: Sequence[float], layer: str) -> list[str]:
     """Of the raster that holds this layer of the estimate."""
-    if layer == REALISATIONS:
-        return [
-            f"{responses[0]} realisation {index + 1}" for index in range(job.integer("REALISATIONS") or 0)
-        ]
-    if layer == "pred" and job.has("REALISATIONS"):
-        return [f"{responses[0]} mean of the realisations"]
-    if layer == "quantiles":
-        return [f"{name} {percent:g}% quantile" for name in responses for percent in percents]
-    if layer == "probability":
-        return [f"{name} probability above {_threshold(job)}" for name in responses]
-    return [f"{name} {_TITLES.get(layer, layer)}" for name in responses]
+    threshold = _threshold(job) if layer == "probability" else ""
+    return name_bands(layer, responses, percents, threshold, job.integer("REALISATIONS"))
 
 
 def layer_unit(job: Job, layer: str) -> str:

@@ -22,6 +22,7 @@ from ...core.methods.frk.method import (
     FrkFit,
     FrkSettings,
     basis_for,
+    describe_frk,
     fit_frk,
     require_places,
 )
@@ -61,10 +62,7 @@ def run(job: Job) -> None:
     predictor: Predictor = (
         InDataUnit(fit.predictor, survey.transform) if fit else Constant(float(survey.observed[0]))
     )
-    model = (
-        f"{survey.label}, trend order {settings.trend_order}: fixed rank kriging, {len(basis):,} functions "
-        f"in {len(basis.levels)} levels, {settings.covariance} covariance"
-    )
+    model = describe_frk(survey.label, basis, settings)
     thumbnails = write_map(job, request, predictor, [survey.name], model, feedback.part(0.65, 0.9))
     write_basis(job, "OUTPUT_BASIS", basis, survey.frame, survey.xy)
     if job.has("OUTPUT_SMOOTHED"):

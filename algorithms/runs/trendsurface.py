@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Callable, Union
-
 import numpy as np
 
 from ...core.base.errors import KrigingError
-from ...core.base.feedback import Concern, Feedback
-from ...core.data.samples import Samples
+from ...core.base.feedback import Feedback
 from ...core.data.survey import Survey
-from ...core.data.trend import Trend
 from ...core.estimates.back_transform import InDataUnit, back_transform
 from ...core.estimates.predictor import Targets
-from ...core.methods.surfaces.median_polish import MedianPolish, median_polish
-from ...core.methods.surfaces.regression import TrendSurface, generalised_regression, ordinary_regression
+from ...core.methods.surfaces.method import (
+    METHOD_TITLES,
+    FittedTrend,
+    TrendMethod,
+    describe_surface,
+    surface_method,
+)
 from ...core.validation.cross_validation import cross_validate
 from ...core.validation.folds import make_folds
 from ...core.validation.scores import Validation
-from ...core.variogram.fitting import fit_variogram
-from ...core.variogram.request import ModelRequest
 from ..host.job import Job
 from ..inputs.map_request import read_map_request
 from ..inputs.samples import read_samples
@@ -28,25 +26,19 @@ from ..outputs.maps import write_map
 from ..outputs.residuals import write_residuals
 from ..outputs.vectors import write_table
 
-Surface = Union[TrendSurface, MedianPolish]
-
-_METHODS = {
-    "ols": "ordinary least squares",
-    "gls": "generalised least squares",
-    "medianpolish": "median polish",
-}
 _MOST_REFITS = 200
 
 
 def run(job: Job) -> None:
-    feedback, method = job.feedback, _METHODS[job.text("METHOD")]
+    feedback = job.feedback
+    method = job.text("METHOD")
     layer = read_samples(job, feedback.part(0, 0.1))
     survey, samples = layer.survey, layer.survey.samples
-    extras = {} if job.text("METHOD") == "medianpolish" else {"OUTPUT_STD_ERROR": "std_error"}
+    extras = {} if method == "medianpolish" else {"OUTPUT_STD_ERROR": "std_error"}
     if job.has("OUTPUT_STD_ERROR") and not extras:
         raise KrigingError("Median polish has no standard error. Unset OUTPUT_STD_ERROR, or use METHOD=ols.")
     request = read_map_request(job, survey.frame, survey.xy, survey.observed, layer.covariates, extras)
-    fit = _method(job, survey, feedback.part(0.1, 0.3))
+    fit = surface_method(survey, method, job.integer("TREND_ORDER") or 0, feedback.part(0.1, 0.3))
     surface = fit(samples)
     fitted = surface.predict(Targets(samples.coords, samples.covariates))
     validation = _validate(fit, surface, survey, feedback.part(0.3, 0.4))
@@ -58,7 +50,7 @@ def run(job: Job) -> None:
     left_out = np.nan if validation is None else np.mean((samples.values - validation.held_out.mean) ** 2)
     scores = {"R²": float(r2), "MSE": surface.scatter, "MSE, left out": float(left_out)}
     job.set_results(R2=r2, MSE=surface.scatter, LOO_MSE=left_out)
-    description = f"Trend of {survey.label} by {method}, {surface.size} terms"
+    description = describe_surface(survey, method, surface)
     feedback.info(f"{description}: {', '.join(f'{name} {value:.5g}' for name, value in scores.items())}.")
 
     if validation is not None:
@@ -75,32 +67,14 @@ def run(job: Job) -> None:
     if job.has("OUTPUT_REPORT"):
         from ...core.report.results import trend_page
 
-        page = trend_page(survey, method, surface.table(), scores, validation, thumbnails, feedback)
+        page = trend_page(
+            survey, METHOD_TITLES[method], surface.table(), scores, validation, thumbnails, feedback
+        )
         page.write(job.output_file("OUTPUT_REPORT"))
 
 
-def _method(job: Job, survey: Survey, feedback: Feedback) -> Callable[[Samples], Surface]:
-    order = job.integer("TREND_ORDER") or 0
-    if job.text("METHOD") == "medianpolish":
-        if order:
-            feedback.warn("TREND_ORDER is ignored: median polish fits row and column effects.")
-        return partial(median_polish, feedback=feedback)
-    if not order and not survey.samples.covariate_names:
-        feedback.warn(
-            "With TREND_ORDER=0 and no covariates the surface is flat. Set TREND_ORDER to 1, 2 or 3.",
-            Concern.FLAT,
-        )
-    if job.text("METHOD") == "ols" or survey.is_constant:
-        return partial(ordinary_regression, order=order, feedback=feedback)
-    survey.samples.require(Trend.of(survey.samples, order).size + 5, "METHOD=gls", "Use METHOD=ols.")
-    fit = fit_variogram(
-        survey.samples, ModelRequest(), feedback, trend_order=order, unit=survey.frame.unit_label
-    )
-    return partial(generalised_regression, order=order, model=fit.model, feedback=feedback.quiet())
-
-
 def _validate(
-    fit: Callable[[Samples], Surface], surface: Surface, survey: Survey, feedback: Feedback
+    fit: TrendMethod, surface: FittedTrend, survey: Survey, feedback: Feedback
 ) -> Validation | None:
     one_by_one = hasattr(surface, "leave_one_out") or len(survey.samples) <= _MOST_REFITS
     if not one_by_one:

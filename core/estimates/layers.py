@@ -8,6 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..base.limits import MAX_QUANTILES
 from .predictor import LOWER_LIMIT, UPPER_LIMIT, Estimate, Predictor, Targets
 
 # For each layer, its values (bands, places). What a band means is the method's affair: a response, a
@@ -43,3 +46,19 @@ class Layers:
         if name == "quantiles":
             return np.stack([estimate.quantile(percent / 100) for percent in self.percents], axis=-2)
         return estimate.quantile({"lower": LOWER_LIMIT, "upper": UPPER_LIMIT}[name])
+
+
+def require_percents(percents: Sequence[float], feedback: Feedback) -> None:
+    """Refuses a list of QUANTILES that cannot be meant."""
+    if outside := [percent for percent in percents if not 0 < percent < 100]:
+        raise KrigingError(
+            f"QUANTILES holds {outside[0]:g}; a percent must be above 0 and below 100. Correct it."
+        )
+    if len(percents) > MAX_QUANTILES:
+        raise KrigingError(
+            f"QUANTILES lists {len(percents):,} percents; the limit is {MAX_QUANTILES}. List fewer."
+        )
+    if max(percents) < 1:
+        feedback.warn(
+            f"QUANTILES are percents, so {max(percents):g} is far below the median. For the median, write 50."
+        )

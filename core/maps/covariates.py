@@ -38,6 +38,11 @@ class Covariates:
         terms = {raster.name: raster.term_names for raster in self.rasters}
         return [term for name in wanted for term in terms.get(name, [name])]
 
+    def only(self, names: Sequence[str]) -> Covariates:
+        """With only these terms, so that a hole in another covariate is no hole in the map."""
+        rasters = tuple(each for each in self.rasters if set(each.term_names).intersection(names))
+        return replace(self, rasters=rasters, fields=tuple(each for each in self.fields if each in names))
+
     def from_rasters(self, xy: Array, crs: str, feedback: Feedback) -> Array:
         """The columns of the rasters."""
         terms = [raster.terms(raster.at(xy, crs, feedback), feedback) for raster in self.rasters]

@@ -2,16 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.feedback import Concern, Feedback
+from .grid import Box
+from .plan import MapPlan
+from .statistics import Statistics
 
 _EXPLAINING_BOUNDS = (Concern.BOUNDS, Concern.OVERSHOOT, Concern.CLASSES, Concern.DIRECTIONS, Concern.CODES)
 _FLAT_SHARE = 0.02
 _BOUND_MARGIN = 0.005  # of the largest value
 _NEAR_BOUND = 0.05
 _PILE = 0.04  # of the samples
+
+
+def check_map(
+    plan: MapPlan,
+    responses: Sequence[str],
+    bands: Sequence[Statistics],
+    observed: Array,
+    feedback: Feedback,
+) -> None:
+    """`bands` are the predictions of each response, and `observed` (samples, responses) what they rest on."""
+    samples = Box.around(plan.sample_xy)
+    box = plan.grid.box
+    is_overview = box.width + box.height > (samples.width + samples.height) / 2
+    for name, band, values in zip(responses, bands, observed.T):
+        warn_of_overshoot(name, band.low, band.high, values, feedback)
+        if is_overview and band.count > 9:
+            warn_of_flatness(name, band.deviation, values, feedback)
 
 
 def warn_of_overshoot(name: str, low: float, high: float, observed: Array, feedback: Feedback) -> None:

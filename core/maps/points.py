@@ -8,13 +8,17 @@ from contextlib import closing
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.feedback import Caveat, Concern, Feedback
 from ..base.threads import abandonable, slices
+from ..data.distances import diagonal
+from ..data.frame import Frame
 from ..data.trees import compact_order
 from ..estimates.layers import Layers, Stacks
 from ..estimates.predictor import Predictor, Targets
 from .cluster import run_tasks
+from .grid import Box
 from .tiles import PointWork
 
 
@@ -50,3 +54,18 @@ def warn_of_tallies(tallies: Mapping[str, int], feedback: Feedback) -> None:
             feedback.warn(
                 f"{count:,} {warning}", warning.kind if isinstance(warning, Caveat) else Concern.OTHER
             )
+
+
+def warn_of_far_targets(
+    xy: Array, targets: Targets, frame: Frame, sample_xy: Array, feedback: Feedback
+) -> None:
+    """`xy` are the targets in the frame's CRS. If all lie far from the samples, CRSs were likely mixed up."""
+    places = frame.space.chart(targets.coords)
+    placed = places[np.isfinite(places).all(axis=1)]
+    samples = frame.space.chart(frame.to_metric(sample_xy))
+    gaps = np.maximum(placed - samples.max(axis=0), samples.min(axis=0) - placed).max(axis=1)
+    if np.isfinite(xy).all(axis=1).any() and not (gaps <= diagonal(samples)).any():
+        feedback.warn(
+            f"TARGETS ({Box.around(xy)}) lie far from the samples ({Box.around(sample_xy)}), so the "
+            "predictions say little. Check the CRS of each."
+        )

@@ -33,6 +33,7 @@ class Reader(Protocol):
     columns: int
     rows: int
     band_count: int
+    crs: str  # empty where the file states none
     geotransform: Geotransform
 
     def read(self, band: int, window: Tile, shape: tuple[int, int]) -> tuple[Array, Array]:

@@ -47,6 +47,7 @@ class _GdalReader:
         with gdal_errors(*self._failure):
             self._dataset = gdal.Open(path)
             self.band_count = self._dataset.RasterCount
+        self.crs = self._dataset.GetProjection()
         self.columns = self._dataset.RasterXSize
         self.rows = self._dataset.RasterYSize
         self.geotransform = Geotransform(*self._dataset.GetGeoTransform())

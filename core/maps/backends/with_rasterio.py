@@ -55,6 +55,7 @@ class _RasterioReader:
         with _rasterio_errors(*self._failure):
             self._dataset = rasterio.open(path)
         self.band_count = self._dataset.count
+        self.crs = self._dataset.crs.to_wkt() if self._dataset.crs else ""
         self.columns = self._dataset.width
         self.rows = self._dataset.height
         self.geotransform = Geotransform(*self._dataset.transform.to_gdal())

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import KrigingError
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
 from ...data.bounds import Bounds, natural_bounds
 from ...data.survey import Survey
 from .directions import Dial
@@ -31,6 +31,11 @@ class AutomaticSettings:
                 f"MINIMUM is {self.minimum:g} and MAXIMUM {self.maximum:g}; the first must be the lower. "
                 "Correct either."
             )
+
+    @property
+    def cured(self) -> list[Concern]:
+        """The warnings whose cure would be this very map."""
+        return [Concern.EXTREMES, Concern.BOUNDS, *[Concern.DIRECTIONS] * (self.period is not None)]
 
     def dial(self, survey: Survey) -> Dial | None:
         """The dial on which directions are read; None for ordinary values."""

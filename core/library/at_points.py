@@ -1,0 +1,69 @@
+"""Textbook kriging at points, in one call."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from ..covariance.model import Variogram
+from ..data.survey import Rows, prepare
+from ..estimates.back_transform import InDataUnit
+from ..estimates.layers import Layers
+from ..estimates.predictor import Targets
+from ..maps.points import predict_points
+from ..solvers.search.settings import Search
+from ..variogram.request import ModelRequest
+from .arrays import as_numbers, as_points, require_one_each
+from .reporting import reporting
+from .results import Prediction, prediction_of
+from .variograms import WantedModel
+
+
+def fit_variogram(
+    xy: ArrayLike,
+    values: ArrayLike,
+    *,
+    model: str = "auto",
+    fit: str = "auto",
+    trend_order: int = 0,
+    transform: str = "none",
+    crs: str = "",
+) -> Variogram:
+    """Fits a variogram to `values` (n,) at `xy` (n, 2). With a geographic `crs`, ranges are in metres."""
+    with reporting("Fitting") as feedback:
+        survey = prepare(_rows(xy, values, crs), feedback, transform=transform)
+        wanted = WantedModel(ModelRequest(family=model, fit=fit), transform, trend_order)
+        return wanted.settle(survey, feedback).fit.model
+
+
+def krige(
+    xy: ArrayLike,
+    values: ArrayLike,
+    targets: ArrayLike,
+    *,
+    variogram: Variogram | str | Path | None = None,
+    trend_order: int = 0,
+    transform: str = "none",
+    mean: float | None = None,
+    max_points: int | None = None,
+    radius: float | None = None,
+    crs: str = "",
+) -> Prediction:
+    """Predicts at `targets` (m, 2). `variogram` is a model or a variogram file; None fits one."""
+    places = as_points("targets", targets)
+    with reporting("Kriging") as feedback:
+        wanted = WantedModel.of(variogram, ModelRequest(), transform, trend_order, feedback)
+        survey = prepare(_rows(xy, values, crs), feedback, transform=wanted.transform)
+        modelled = wanted.settle(survey, feedback)
+        search = Search(max_points=max_points, radius=radius)
+        kriging = modelled.kriging(survey.samples, feedback, mean=mean, search=search)
+        layers = Layers(("pred", "variance", "lower", "upper"))
+        predictor = InDataUnit(kriging, survey.transform)
+        found = predict_points(predictor, layers, Targets.plain(survey.frame.to_metric(places)), feedback)
+    return prediction_of(found, modelled.fit.model)
+
+
+def _rows(xy: ArrayLike, values: ArrayLike, crs: str) -> Rows:
+    points = as_points("xy", xy)
+    return Rows(points, require_one_each("values", as_numbers("values", values), len(points)), crs)

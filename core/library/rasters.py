@@ -1,0 +1,132 @@
+"""From the arguments of `to_raster` to a plan and to finished files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..base.choices import CLIPS
+from ..base.errors import KrigingError, require_choice
+from ..base.feedback import Feedback
+from ..base.staging import Staging
+from ..data.frame import Frame
+from ..data.projection import facts
+from ..data.survey import Survey
+from ..estimates.ensemble import REALISATIONS
+from ..estimates.layers import Layers
+from ..maps.band_names import name_bands
+from ..maps.cells import read_cells, require_disk_space, with_room_for_bands
+from ..maps.covariates import Covariates
+from ..maps.geotiff import needs_doubles
+from ..maps.grid import Box
+from ..maps.plan import MapOptions, MapPlan, plan_map
+from ..maps.plausibility import check_map
+from ..maps.runner import RasterFile, write_rasters
+from ..methods.simulation.method import require_realisations
+from .arrays import as_numbers
+from .features import crs_text
+from .fitted import Fitted
+from .queries import require_kriging
+from .shapes import read_polygons
+
+_SUFFIXES = (".tif", ".tiff")
+
+
+def map_options(
+    frame: Frame, pixel_size: float | None, mask: Any, bounds: Any, clip: str, crs: Any
+) -> MapOptions:
+    """A mask that states no CRS lies in the samples'; `bounds` lie in the raster's."""
+    require_choice("clip", clip, CLIPS)
+    target = crs_text(crs) or frame.crs
+    if target and not frame.crs:
+        raise KrigingError(
+            f"crs is '{facts(target).name}', but the samples have no CRS to convert from. Give fit its crs."
+        )
+    extent = None if bounds is None else _box(bounds)
+    options = MapOptions(
+        target, extent, None if pixel_size is None else float(pixel_size), hull=clip == "hull"
+    )
+    if mask is None:
+        return options
+    polygons = read_polygons("mask", mask, frame.crs, target)
+    return replace(options, mask=[each.wkb for each in polygons if each is not None and not each.is_empty])
+
+
+def _box(bounds: Any) -> Box:
+    numbers = as_numbers("bounds", bounds)
+    if numbers.shape == (4,):
+        box = Box(*numbers.tolist())
+        if 0 < box.width < float("inf") and 0 < box.height < float("inf"):
+            return box
+    raise KrigingError(f"bounds is {bounds!r:.80}, which has no area. Give (left, bottom, right, top).")
+
+
+def plan_for(survey: Survey, covariates: Covariates, options: MapOptions, feedback: Feedback) -> MapPlan:
+    """Refuses covariates that are known at points only."""
+    if covariates.fields:
+        raise KrigingError(
+            f"The covariate field '{covariates.fields[0]}' has no value at a raster's cells. Give it to fit "
+            "as a raster in covariates, or predict at points."
+        )
+    return plan_map(options, survey.frame, survey.xy, covariates, feedback)
+
+
+def staged_paths(paths: Mapping[str, str | Path], covariates: Covariates, staging: Staging) -> list[Path]:
+    """Where to write each file until all are complete."""
+    if not paths:
+        raise KrigingError("path names no file. Give a path, or a dictionary such as {'mean': 'map.tif'}.")
+    taken = {Path(raster.path).resolve() for raster in covariates.rasters}
+    staged = []
+    for path in paths.values():
+        if not isinstance(path, (str, os.PathLike)) or Path(path).suffix.lower() not in _SUFFIXES:
+            raise KrigingError(f"'{path}' is no name of a GeoTIFF. Let it end in .tif.")
+        if Path(path).resolve() in taken:
+            raise KrigingError(f"'{path}' is also a covariate or another output. Choose another name.")
+        taken.add(Path(path).resolve())
+        staged.append(staging.path(path))
+    return staged
+
+
+def write_surface(
+    fitted: Fitted,
+    layers: Layers,
+    paths: Sequence[Path],
+    options: MapOptions,
+    realisations: int | None,
+    seed: int,
+    feedback: Feedback,
+) -> None:
+    """A file for each layer. With `realisations`, the other layers are summaries of those."""
+    survey = fitted.survey
+    plan = plan_for(survey, fitted.covariates, options, feedback)
+    doubles = needs_doubles(survey.observed)
+    predictor = fitted.predictor
+    description = fitted.description
+    if realisations is not None:
+        model = require_kriging(fitted, "Realisations")
+        require_realisations(realisations)
+        plan = with_room_for_bands(plan, realisations)
+        cells = read_cells(plan, feedback)[1]
+        if REALISATIONS in layers.names:
+            path = paths[layers.names.index(REALISATIONS)]
+            require_disk_space(path, len(cells), realisations, 8 if doubles else 4)
+        model = model.declustered(feedback.part(0, 0.1))
+        description = model.modelled.description
+        predictor = model.simulation(cells, realisations, seed, feedback.part(0.1, 0.5))
+        feedback = feedback.part(0.5, 1)
+    threshold = f"{layers.threshold:.12g}"
+    files = [
+        RasterFile(
+            path,
+            name_bands(layer, [survey.name], layers.percents, threshold, realisations),
+            {"MODEL": description},
+            doubles,
+            is_rough=layer == REALISATIONS,
+        )
+        for layer, path in zip(layers.names, paths)
+    ]
+    statistics = dict(zip(layers.names, write_rasters(predictor, layers, files, plan, feedback)))
+    check_map(plan, [survey.name], statistics.get("pred", ()), survey.observed[:, None], feedback)

@@ -1,0 +1,117 @@
+"""From the arguments of `fit` to rows with their covariates."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import KrigingError
+from ..base.feedback import Feedback
+from ..base.naming import free_name
+from ..data.non_detects import fill_non_detects
+from ..data.projection import facts
+from ..data.survey import Rows
+from ..maps.backends import backend
+from ..maps.covariate_raster import CovariateRaster
+from ..maps.covariates import Covariates
+from .features import crs_of, crs_text, find_column, read_column, read_fields, read_places, read_results
+
+
+@dataclass(frozen=True)
+class Source:
+    """The samples as the caller has them."""
+
+    features: Any
+    xy: Array
+    crs: str
+    name: str
+    column: Any  # of the values
+    covariates: Covariates
+    field_values: Array  # (rows, covariate fields)
+
+    @classmethod
+    def of(
+        cls,
+        features: Any,
+        values: Any,
+        crs: Any,
+        rasters: Any,
+        class_rasters: Any,
+        fields: Any,
+        feedback: Feedback,
+    ) -> Source:
+        """Refuses what is wrong with the arguments themselves."""
+        crs = _settled_crs(features, crs)
+        xy = read_places("xy", features, crs)
+        column = find_column("values", values, features)
+        label = getattr(column, "name", None)
+        name = values if isinstance(values, str) else label if isinstance(label, str) else "value"
+        fields = fields if isinstance(fields, Mapping) else {each: each for each in listed(fields)}
+        if name in fields:
+            raise KrigingError(f"'{name}' is both the value and a covariate. Remove one.")
+        covariates = Covariates(_raster_bands(rasters, class_rasters), tuple(fields))
+        field_values = read_fields(covariates.fields, fields, features, len(xy), feedback)
+        return cls(features, xy, crs, name, column, covariates, field_values)
+
+    def numbers(self, name: str, given: Any, feedback: Feedback) -> Array:
+        """A further column, given by its name or its values."""
+        return read_column(name, given, self.features, len(self.xy), feedback)
+
+    def rows(self, non_detects: str, feedback: Feedback, marks: Any = None) -> tuple[Rows, Covariates]:
+        """With the covariates, which have learnt from them. `marks` flags values that are limits."""
+        values, limits = read_results(self.name, self.column, len(self.xy), feedback)
+        if marks is not None:
+            is_marked = (self.numbers("censored_field", marks, feedback) == 1) & np.isnan(limits)
+            limits = np.where(is_marked, np.nan_to_num(values, nan=np.inf), limits)
+        values = fill_non_detects(values, limits, non_detects, self.name, feedback)
+        rows, covariates = self.with_covariates(values, feedback)
+        return replace(rows, censored=~np.isnan(limits) if non_detects == "censor" else None), covariates
+
+    def with_covariates(self, values: Array, feedback: Feedback) -> tuple[Rows, Covariates]:
+        """The rows of these values."""
+        covariates, columns = self.covariates.at_samples(
+            self.xy, self.crs, self.field_values, np.isfinite(values), feedback
+        )
+        return Rows(self.xy, values, self.crs, self.name, columns, covariates.names), covariates
+
+
+def listed(given: Any) -> list[Any]:
+    """A single name or path counts as a list of one."""
+    if given is None:
+        return []
+    return [given] if isinstance(given, (str, os.PathLike)) else list(given)
+
+
+def _settled_crs(features: Any, given: Any) -> str:
+    own = crs_of(features)
+    text = crs_text(given)
+    name = facts(text).name
+    if own and text and features.crs != text:
+        raise KrigingError(
+            f"crs is '{name}', but the points say that they lie in '{facts(own).name}'. Leave crs out; "
+            "to_raster has one of its own for the map."
+        )
+    return own or text
+
+
+def _raster_bands(rasters: Any, class_rasters: Any) -> tuple[CovariateRaster, ...]:
+    bands: list[CovariateRaster] = []
+    for kind, paths in (("number", rasters), ("classes", class_rasters)):
+        for path in listed(paths):
+            if not isinstance(path, (str, os.PathLike)) or isinstance(paths, Mapping):
+                raise KrigingError(
+                    "covariates and class_covariates must list the paths of rasters. Pass columns or arrays "
+                    "as covariate_fields."
+                )
+            file = backend().open_raster(os.fspath(path))
+            for band in range(1, file.band_count + 1):
+                stem = Path(path).stem if file.band_count == 1 else f"{Path(path).stem}_{band}"
+                name = free_name(stem, [each.name for each in bands])
+                bands.append(CovariateRaster(os.fspath(path), band, name, file.crs, kind=kind))
+    return tuple(bands)

@@ -1,0 +1,154 @@
+"""A fitted method, and all that can be asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array
+from ..base.staging import Staging
+from ..covariance.model import Variogram
+from ..estimates.ensemble import REALISATIONS
+from ..estimates.layers import Layers
+from ..maps.points import predict_points, warn_of_tallies
+from ..validation.folds import make_folds
+from .features import read_fields
+from .fitted import Fitted
+from .queries import layers_of, read_targets, require_kriging, with_limits
+from .reporting import Progress, reporting
+from .results import CrossValidation, Prediction, cross_validation_of, prediction_of
+
+
+class Surface:
+    """What `fit` returns. Places that state no CRS are taken to lie in that of the samples."""
+
+    def __init__(self, fitted: Fitted) -> None:
+        self._fitted = fitted
+
+    def __repr__(self) -> str:
+        return f"<Surface of {len(self._fitted.survey.samples):,} samples: {self._fitted.description}>"
+
+    @property
+    def variogram(self) -> Variogram | None:
+        """That of `method="krige"`; None for the other methods."""
+        return self._fitted.variogram
+
+    def predict(
+        self,
+        targets: ArrayLike | Any,
+        *,
+        covariate_fields: Mapping[str, ArrayLike] | None = None,
+        threshold: float | None = None,
+        quantiles: Sequence[float] = (),
+        progress: Progress = None,
+    ) -> Prediction:
+        """At `targets` (m, 2), or at the points of a GeoDataFrame. `quantiles` are percents."""
+        fitted = self._fitted
+        with reporting("Predicting", progress) as feedback:
+            layers = layers_of(with_limits(threshold, quantiles), threshold, quantiles, feedback)
+            places = read_targets(fitted.survey, fitted.covariates, targets, covariate_fields, feedback)
+            return prediction_of(predict_points(fitted.predictor, layers, places, feedback), fitted.variogram)
+
+    def to_raster(
+        self,
+        path: str | Path | Mapping[str, str | Path],
+        *,
+        pixel_size: float | None = None,
+        mask: Any = None,
+        bounds: Sequence[float] | None = None,
+        clip: str = "none",
+        crs: str | int | Any = "",
+        threshold: float | None = None,
+        quantiles: Sequence[float] = (),
+        realisations: int | None = None,
+        seed: int = 0,
+        progress: Progress = None,
+    ) -> None:
+        """Writes the mean as a GeoTIFF, or, given a number of `realisations`, a band for each.
+
+        For more files in one pass, `path` maps any of mean, variance, stddev, lower, upper, probability,
+        quantiles and realisations to a path. `bounds` is (left, bottom, right, top), in the raster's `crs`.
+        """
+        from . import rasters  # needs the extra [maps]
+
+        fitted = self._fitted
+        usual = "mean" if realisations is None else REALISATIONS
+        paths = path if isinstance(path, Mapping) else {usual: path}
+        with reporting("Mapping", progress) as feedback, Staging() as staging:
+            layers = layers_of(list(paths), threshold, quantiles, feedback, realisations)
+            options = rasters.map_options(fitted.survey.frame, pixel_size, mask, bounds, clip, crs)
+            staged = rasters.staged_paths(paths, fitted.covariates, staging)
+            rasters.write_surface(fitted, layers, staged, options, realisations, seed, feedback)
+
+    def cross_validate(
+        self,
+        folds: int | None = None,
+        *,
+        fold_layout: str = "random",
+        seed: int = 0,
+        progress: Progress = None,
+    ) -> CrossValidation:
+        """Predicts each of `folds` from the others; 0 leaves out one sample at a time.
+
+        Unset, it is 0 for the methods that do so quickly, and else 10. `fold_layout` may be "blocks".
+        """
+        fitted = self._fitted
+        coords = fitted.survey.samples.coords
+        count = min(fitted.usual_folds, len(coords)) if folds is None else folds
+        with reporting("Cross-validating", progress) as feedback:
+            validation = fitted.validate(make_folds(coords, count, fold_layout, seed), feedback)
+            warn_of_tallies(validation.held_out.tallies, feedback)
+            feedback.info(validation.summary())
+            return cross_validation_of(validation, fitted.survey)
+
+    def simulate(
+        self,
+        targets: ArrayLike | Any,
+        *,
+        realisations: int = 100,
+        seed: int = 0,
+        covariate_fields: Mapping[str, ArrayLike] | None = None,
+        progress: Progress = None,
+    ) -> Array:
+        """Conditional realisations, as (realisations, targets). They need `method="krige"`."""
+        fitted = self._fitted
+        with reporting("Simulating", progress) as feedback:
+            model = require_kriging(fitted, "Realisations")
+            places = read_targets(fitted.survey, fitted.covariates, targets, covariate_fields, feedback)
+            model = model.declustered(feedback.part(0, 0.1))
+            simulation = model.simulation(places, realisations, seed, feedback.part(0.1, 0.7))
+            stacks = predict_points(simulation, Layers((REALISATIONS,)), places, feedback.part(0.7, 1))
+            return stacks[REALISATIONS]
+
+    def zonal(
+        self,
+        zones: Any,
+        *,
+        threshold: float | None = None,
+        seed: int = 0,
+        covariate_fields: Mapping[str, ArrayLike] | None = None,
+        progress: Progress = None,
+    ) -> dict[str, Array]:
+        """Means and totals over polygons: the columns of `kriging:zonal`. They need `method="krige"`."""
+        from ..maps.zones import Zones, zonal_table  # needs the extra [maps]
+        from .shapes import read_polygons
+
+        fitted = self._fitted
+        crs = fitted.survey.frame.crs
+        with reporting("Averaging", progress) as feedback:
+            model = require_kriging(fitted, "Zones", unknown_mean=True)
+            shapes = read_polygons("zones", zones, crs, crs)
+            fields = read_fields(fitted.covariates.fields, covariate_fields, zones, len(shapes), feedback)
+            valid = Zones.of(shapes, fitted.survey, feedback)
+            return zonal_table(
+                model.declustered(feedback.part(0, 0.2)).modelled,
+                valid,
+                feedback.part(0.2, 1),
+                threshold=threshold,
+                seed=seed,
+                covariates=fitted.covariates,
+                field_values=fields,
+            )
