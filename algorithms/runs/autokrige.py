@@ -25,19 +25,18 @@ def run(job: Job) -> None:
     predictor: Predictor = Constant(float(survey.observed[0]))
     model = "one value everywhere"
     fit = validation = None
+    job.set_results(RMSE=None, CRPS=None, COVERAGE95=None)
     if not survey.is_constant or survey.censored.any():
         fit = fit_automatic(survey, feedback.part(0.05, 0.4), settings)
         seed = job.integer("SEED") or 0
         validation = check_automatic(fit, seed, feedback.part(0.4, 0.55))
         compare_automatic(settings, fit, validation, seed, feedback)
+        scores = validation.scores
+        job.set_results(RMSE=scores.rmse, CRPS=scores.crps, COVERAGE95=scores.coverage95)
         survey = fit.survey
         predictor = fit.predictor
         model = describe_model(fit.predictor)
         request = request.with_covariates(layer.covariates, survey.samples.covariate_names)
-    scores = validation and validation.scores
-    job.set_results(
-        RMSE=scores and scores.rmse, CRPS=scores and scores.crps, COVERAGE95=scores and scores.coverage95
-    )
     thumbnails = write_map(job, request, predictor, [survey.name], model, feedback.part(0.55, 0.95))
     if job.has("OUTPUT_REPORT"):
         from ...core.report.automatic import automatic_page

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.feedback import Concern, Feedback
+from ..estimates.overshoot import Plausible
 from .grid import Box
 from .plan import MapPlan
 from .statistics import Statistics
@@ -38,9 +39,9 @@ def check_map(
 
 def warn_of_overshoot(name: str, low: float, high: float, observed: Array, feedback: Feedback) -> None:
     least, most = float(np.nanmin(observed)), float(np.nanmax(observed))
-    width = most - least + 1e-6 * abs(most)
+    overshoots = Plausible.around(observed).count_beyond(np.array([low, high])) > 0
     is_said = feedback.has_warned(Concern.OVERSHOOT)
-    if (low < least - width or high > most + width) and least < most and not is_said:
+    if overshoots and least < most and not is_said:
         feedback.warn(
             f"The predictions of {name} run from {low:.4g} to {high:.4g}, and so overshoot the samples' "
             f"{least:.4g} to {most:.4g} by more than that range. "

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _distinct_places(places: Array) -> tuple[Array, Array]:
     """Each sample's number among the distinct places, and the first sample at each."""
     _, first, label = np.unique(label_places(places), return_index=True, return_inverse=True)
     distinct = np.sort(first)
-    return np.searchsorted(distinct, first[label]), distinct
+    return np.searchsorted(distinct, np.take(first, label)), distinct
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,10 @@ class _Solver:
     def solve(self, feedback: Feedback) -> Solution:
         rough = self.preconditioner.drift
         terms = self.preconditioner.terms.T
-        tasks = [partial(self._solve_values), *(partial(self._solve_term, term) for term in terms)]
+        tasks: list[Callable[[], Any]] = [
+            partial(self._solve_values),
+            *(partial(self._solve_term, term) for term in terms),
+        ]
         (weights, residuals, steps), *of_terms = ordered_map(lambda task: task(), tasks, feedback)
         feedback.progress(0.9)
         field = self.summation.field(np.bincount(self.place, weights), feedback)

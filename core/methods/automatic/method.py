@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Callable
 
 from ...base.feedback import Feedback
@@ -65,7 +64,10 @@ def fit_automatic(
     recipes = [
         recipe for part, warps in tasks(evidence) for recipe in fit_recipes(part, warps, terms, fitting)
     ]
-    rebuild = partial(Ensemble.of, recipes) if dial is None else partial(Compass.of, dial, recipes)
+
+    def rebuild(known: Evidence, part: Feedback) -> Ensemble | Compass:
+        return Ensemble.of(recipes, known, part) if dial is None else Compass.of(dial, recipes, known, part)
+
     predictor = rebuild(evidence, feedback.part(0.75, 0.85))
     predictor = replace(predictor, members=[member.seamless(feedback) for member in predictor.members])
     for sentence in describe_choices(predictor, survey.frame.unit_label):

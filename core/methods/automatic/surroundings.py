@@ -27,7 +27,7 @@ def relative(sizes: Array) -> Array:
     return (sizes + _TINY) / (sizes.mean(axis=-1, keepdims=True) + _TINY)
 
 
-def local_ratio(sums: Array, weight: Array) -> Array:
+def local_ratio(sums: Array | float, weight: Array) -> Array:
     """The mean nearby of something whose usual value is 1, to which it fades in a gap."""
     return (_USUAL_WEIGHT + sums) / (_USUAL_WEIGHT + weight)
 

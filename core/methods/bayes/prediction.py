@@ -14,6 +14,7 @@ from ...base.feedback import Caveat, Concern, Feedback
 from ...base.limits import require_memory
 from ...base.native import product
 from ...base.threads import abandonable, checkpoint, ordered_map, slices
+from ...estimates.overshoot import Plausible
 from ...estimates.predictor import Targets
 from .cokriging import Cokriging, Conditioned, GlobalCokriging, LocalCokriging, NoCokriging
 from .likelihood import is_exact
@@ -58,9 +59,8 @@ class BayesPredictor:
         for array in (means, variances, effect[None]):
             array[:, observations.is_constant] = 0.0
         means += observations.levels[:, None]
-        low, high = (each(observations.values, axis=0)[:, None] for each in (np.nanmin, np.nanmax))
-        far = np.abs(means.mean(axis=0) - (low + high) / 2) > 1.5 * (high - low) + 1e-9 * np.abs(high)
-        tallies: dict[str, int] = {_OVERSHOOT: count} if (count := int(far.any(axis=0).sum())) else {}
+        count = Plausible.around(observations.values).count_beyond(means.mean(axis=0))
+        tallies: dict[str, int] = {_OVERSHOOT: count} if count else {}
         return Mixture(means, variances, {"effect": effect}, tallies)
 
 

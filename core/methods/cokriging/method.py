@@ -16,6 +16,7 @@ from ...data.coincidence import Sites
 from ...data.samples import Samples
 from ...data.space import Space
 from ...data.trend import Trend
+from ...estimates.overshoot import Plausible
 from ...estimates.predictor import Gaussian, Targets
 from ...solvers.far_field.system import FarField
 from ...solvers.global_system import GlobalSystem
@@ -96,8 +97,7 @@ def make_cokriging(
         system = LargeCokriging.of(samples, kernel, trend, stacking, feedback)
     else:
         system = FarField(GlobalSystem.of(samples, kernel, trend, feedback))
-    width = np.ptp(primary.values)
-    plausible = primary.values.min() - width, primary.values.max() + width
+    plausible = Plausible.around(primary.values)
     on_primary = Sites.of(samples.coords[: len(primary)], kernel.tolerance)
     kriging = Kriging(system, on_primary, float(primary.values.mean()), plausible, False)
     return Cokriging(kriging, variables.trends[0], trees, finder)

@@ -43,7 +43,9 @@ def fields_of(basis: Basis) -> dict[str, type]:
 def attributes(basis: Basis, frame: Frame) -> list[list[float | None]]:
     """A row of `fields_of` for each function."""
     anisotropy = basis.anisotropy
-    shape = [1] if anisotropy == ISOTROPY else [FORMAT_VERSION, anisotropy.azimuth, anisotropy.ratio]
+    shape: list[float] = (
+        [1] if anisotropy == ISOTROPY else [FORMAT_VERSION, anisotropy.azimuth, anisotropy.ratio]
+    )
     rows = zip(basis.numbers.tolist(), basis.radii.tolist(), basis.support.tolist())
     return [[*row, frame.unit_in_metres, *shape] for row in rows]
 

@@ -57,5 +57,5 @@ class _CellAverage(Tabulated):
     average: Array | None = None
 
     @property
-    def mean(self) -> Array:  # type: ignore[override]
+    def mean(self) -> Array:
         return np.asarray(self.average)

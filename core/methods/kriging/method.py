@@ -16,6 +16,7 @@ from ...covariance.sums import Model
 from ...data.coincidence import Sites
 from ...data.samples import Samples
 from ...data.trend import Trend
+from ...estimates.overshoot import Plausible
 from ...estimates.predictor import Gaussian, Targets
 from ...solvers.far_field.system import FarField
 from ...solvers.global_system import GlobalSystem
@@ -43,7 +44,7 @@ class Kriging:
     system: System
     sites: Sites
     level: float  # what was taken from the values
-    plausible: tuple[float, float]
+    plausible: Plausible
     exact: bool  # even a raster's cell then returns the sample on which it lies
     cut_off: CutOff | None = None  # where there are barriers
 
@@ -91,8 +92,7 @@ class Kriging:
 
     def _restore(self, estimate: Gaussian) -> Gaussian:
         mean, scale = estimate.mean + self.level, self.system.kernel.scale
-        overshooting = np.count_nonzero((mean < self.plausible[0]) | (mean > self.plausible[1]))
-        tallies = {**estimate.tallies, OVERSHOOT: int(overshooting)}
+        tallies = {**estimate.tallies, OVERSHOOT: self.plausible.count_beyond(mean)}
         return Gaussian(
             mean,
             np.maximum(estimate.variance, 0.0) * scale,
@@ -123,11 +123,10 @@ def make_kriging(
     trend = Trend.of(samples, trend_order) if mean is None else None
     kernel = Kernel.of(samples, model)
     level = float(samples.values.mean()) if mean is None else mean
-    low, high = min(samples.values.min(), level), max(samples.values.max(), level)
-    width = high - low + 1e-9 * abs(level)
+    reached = np.append(samples.values, level)
     centred = replace(samples, values=samples.values - level)
     if not kernel.scale:
-        _require_no_variation(centred, trend, width)
+        _require_no_variation(centred, trend, np.ptp(reached) + 1e-9 * abs(level))
     finder, neighbourhood = own_search or choose_finder(samples, search, feedback)
     feedback.info(f"{_kind(trend, mean)}, {neighbourhood}.")
     sites = Sites.of(samples.coords, kernel.tolerance)
@@ -140,7 +139,7 @@ def make_kriging(
         system = GlobalSystem.of(centred, kernel, trend, feedback)
         system = system if exact else FarField(system)
     cut_off = None if samples.space.horizon is None else CutOff.of(centred, trend, model.sill)
-    return Kriging(system, sites, level, (low - width, high + width), exact, cut_off)
+    return Kriging(system, sites, level, Plausible.around(reached), exact, cut_off)
 
 
 def _kind(trend: Trend | None, mean: float | None) -> str:

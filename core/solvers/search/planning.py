@@ -37,7 +37,7 @@ def require_feasible(size: int, search: Search) -> None:
 
 def is_large(size: int, search: Search) -> bool:
     """Whether a global system is solved by iteration, and not by one factorisation."""
-    return search.max_points is None and size > FACTORISED_BY_DEFAULT
+    return search.max_points is None and size > (search.iterate_from or FACTORISED_BY_DEFAULT)
 
 
 def choose_finder(samples: Samples, search: Search, feedback: Feedback) -> tuple[Finder | None, str]:
