@@ -43,7 +43,7 @@ if (arguments[1] == "speed") {
   setup <- system.time(predict(g, targets[1:2, ], debug.level = 0))[["elapsed"]]
   seconds <- system.time(answer <- predict(g, targets, debug.level = 0)[[1]])[["elapsed"]] - setup
 } else if (arguments[1] == "cokrige") {
-  answer <- predict(cokrige(nmax = 32), targets, debug.level = 0)[[1]]
+  answer <- predict(cokrige(nmax = 24), targets, debug.level = 0)[[1]]
 } else {
   answer <- pmin(pmax(sapply(fields, indicator), 0), 1)
   answer <- answer / rowSums(answer)
