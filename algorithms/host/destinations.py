@@ -37,7 +37,8 @@ def file_name(definition: Any, given: str) -> str:
         raise KrigingError(
             f"{name} is '{given}'. To add a layer to a GeoPackage, write {_layer_address(given)}"
         )
-    if not suffix or (is_layer and not QgsVectorFileWriter.driverForExtension(suffix)):
+    is_format = suffix in _UNFIT or QgsVectorFileWriter.driverForExtension(suffix)
+    if not suffix or (is_layer and not is_format):
         return f"{given}.{definition.defaultFileExtension()}"
     if definition.type() == "rasterDestination" and suffix[1:] not in RASTER_FORMATS:
         raise KrigingError(
