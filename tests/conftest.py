@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import os
 import sys
@@ -20,7 +21,8 @@ _spec.loader.exec_module(sys.modules["kriging_toolbox"])
 def plugin(qgis_app, qgis_processing):
     plugin = sys.modules["kriging_toolbox"].classFactory(None)
     plugin.initProcessing()
-    return plugin
+    yield plugin
+    gc.collect()  # a refusal holds on to its layers, and QGIS crashes if they outlive it
 
 
 @pytest.fixture

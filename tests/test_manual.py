@@ -47,7 +47,7 @@ def test_the_tutorial_gives_what_it_says(run_page, tmp_path):
     log, text = run_page("tutorial.md"), (DOCS / "tutorial.md").read_text(encoding="utf-8")
     results = dict(re.findall(r"^(\w+):\t(.*)$", log, re.M))
     assert f"{float(results['FITTED_RANGE']):.0f} m:" in text
-    for name, style in (("RMSE", ".0f"), ("COVERAGE95", ".2f"), ("RMSSE", ".2f")):
+    for name, style in (("RMSE", ".0f"), ("R2", ".2f"), ("COVERAGE95", ".2f"), ("RMSSE", ".2f")):
         assert f"| `{name}` | {float(results[name]):{style}} |" in text
     prediction, deviation = cells(tmp_path / "zinc.tif"), cells(tmp_path / "zinc_stddev.tif")
     assert (np.isnan(prediction) == np.isnan(deviation)).all() and 100 < np.nanmedian(prediction) < 1839

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsVectorLayer
+from qgis.core import Qgis, QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu, QPushButton
 
@@ -14,6 +14,7 @@ from ..algorithms.catalog.parameters import tr
 from ..algorithms.host import next_step
 from ..algorithms.host.libraries import IMPORTING, missing_library_message
 from .examples import example_model, load_samples
+from .legends import watch_layer
 from .windows import show_algorithm, show_manual, show_model
 
 _NAME = "Kriging Toolbox"
@@ -25,6 +26,8 @@ class Menu:
         self.editor: Any = None
         self.menu = menu = QMenu(_NAME, iface.mainWindow())
         menu.setIcon(QIcon(icon_path("kriging")))
+        automatic = partial(show_algorithm, "kriging:autokrige", {})
+        self._add(menu, tr("Automatic map (start here)…"), automatic, "interpolation")
         self._editor_action = self._add(menu, tr("Variogram editor…"), self._open_editor, "modelling")
         self._add(menu, tr("Kriging…"), partial(show_algorithm, "kriging:krige", {}), "interpolation")
         importer = partial(show_algorithm, "kriging:importtable", {})
@@ -43,9 +46,11 @@ class Menu:
         self._add(menu, tr("Tutorial"), partial(show_manual, "tutorial"))
         iface.pluginMenu().addMenu(menu)
         iface.addToolBarIcon(self._editor_action)
+        QgsProject.instance().layerWasAdded.connect(watch_layer)
         next_step.listeners.append(self._offer)
 
     def remove(self) -> None:
+        QgsProject.instance().layerWasAdded.disconnect(watch_layer)
         next_step.listeners.remove(self._offer)
         self._iface.removeToolBarIcon(self._editor_action)
         self._iface.pluginMenu().removeAction(self.menu.menuAction())

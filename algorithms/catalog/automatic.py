@@ -65,7 +65,7 @@ SPECS = (
         "Turns measurements at points into a map with honest uncertainty. A layer and a field are enough: "
         "it finds the transform, the direction, the trend and the useful covariates by itself, and the log "
         "says what it chose and how well the map predicts.\n\n"
-        "It suits real surveys, with skewed values, many zeros, clusters and non-detects such as <0.5. "
+        "It suits real surveys, with skewed values, many zeros, clusters and non-detects. "
         "Values that are never negative give no negative map.\n\n"
         "It gives rasters of the prediction, standard deviation, 95% limits, quantiles and exceedance "
         "probability, as well as contours, values at target points and a report.",

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
-from qgis.core import QgsMapLayerLegendUtils, QgsRasterLayer, QgsWkbTypes
+from qgis.core import QgsLayerTree, QgsWkbTypes
 from qgis.PyQt import sip
 
+from .band_line import hide_band_line
 from .compat import wkb_type
 
 # From the top of the group down.
@@ -42,8 +44,10 @@ class LayerGroup:
             node = self._node.insertLayer(row, layer)
             if earlier is not None:  # only now, or the project would drop the layer
                 _remove(earlier)
-            _hide_band_name(node)
+            hide_band_line(node)
             self._show_what_is_not_covered()
+            if rank[0] in (_POLYGONS, _RASTERS):
+                _hide_covered_contours(root, node)
 
     def _show_what_is_not_covered(self) -> None:
         """A hidden layer's legend would mislead, in the panel and in a print layout."""
@@ -73,10 +77,27 @@ def _kind(layer: Any) -> int:
     return kinds.get(QgsWkbTypes.flatType(QgsWkbTypes.singleType(layer.wkbType())), _TABLES)
 
 
+def _is_points(node: Any) -> bool:
+    return QgsLayerTree.isLayer(node) and node.layer() is not None and _kind(node.layer()) == _POINTS
+
+
+def _hide_covered_contours(root: Any, surface: Any) -> None:
+    """QGIS draws labels above all layers, so those of an earlier run would lie on the new map."""
+    covered = surface.layer().extent()
+    covered.scale(1.05)
+    nodes = root.findLayers()
+    for node in nodes[nodes.index(surface) + 1 :]:
+        layer = node.layer()
+        is_earlier = node.parent().customProperty(_OURS) and layer is not None and _kind(layer) == _LINES
+        if is_earlier and layer.crs() == surface.layer().crs() and covered.contains(layer.extent()):
+            node.setItemVisibilityChecked(False)
+
+
 def _beneath(root: Any, samples: Any, title: str) -> Any:
     """A new group just below the samples, which rise to the top where something would cover both."""
     if samples is None:
-        return root.insertGroup(0, title)
+        on_top = takewhile(_is_points, root.children())  # the samples of an earlier step, most likely
+        return root.insertGroup(len(list(on_top)), title)
     nodes = root.findLayers()
     above = [each for each in nodes[: nodes.index(samples)] if each.isVisible() and each.layer()]
     is_covered = any(_kind(each.layer()) in (_POLYGONS, _RASTERS) for each in above)
@@ -86,12 +107,3 @@ def _beneath(root: Any, samples: Any, title: str) -> Any:
         samples = root.children()[0]
     parent = samples.parent()
     return parent.insertGroup(parent.children().index(samples) + 1, title)
-
-
-def _hide_band_name(node: Any) -> None:
-    """QGIS heads a raster's classes with "Band 1: …", which only repeats the layer's name."""
-    layer = node.layer()
-    if isinstance(layer, QgsRasterLayer) and layer.renderer().type() == "singlebandpseudocolor":
-        classes = len(layer.legendSymbologyItems())
-        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, classes + 1)))
-        layer.legend().itemsChanged.emit()

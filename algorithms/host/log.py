@@ -43,7 +43,8 @@ def feedback_for(log: Any, algorithm: Any) -> Feedback:
 
 def log_summary(log: Any, feedback: Feedback, files: dict[str, str]) -> None:
     """The findings, the gist of each warning, and `files`: where each output went, by its label."""
-    lines = [f"{topic}: {text}" for topic, text in feedback.summary.items()]
+    topics = sorted(feedback.summary, key=lambda topic: topic != "Model")
+    lines = [f"{topic}: {feedback.summary[topic]}" for topic in topics]
     lines += [f"Warning: {_SENTENCE_END.split(text)[0]}" for text in feedback.warnings] or ["No warnings."]
     lines += [f"{label}: {place}" for label, place in files.items()]
     for line in ("Summary", *(f"- {line}" for line in lines)):

@@ -58,9 +58,9 @@ def _save_style(job: Job, name: str, style: Style, styled: set[Path]) -> None:
         job.feedback.info(f"The style of '{target.name}' is not saved, since '{target.stem}.qml' is taken.")
 
 
-def _group(job: Job, loaded: Sequence[str]) -> LayerGroup:
+def _group(job: Job, loaded: Sequence[str]) -> LayerGroup | None:
     subject = ", ".join(job.fields("FIELD") or job.fields("FIELDS"))
-    method = job.algorithm.displayName()
+    method = job.algorithm.displayName().split(" (")[0]
     title = job.text("TITLE") or (f"{subject}: {method}" if subject else method)
     source = job.algorithm.parameterDefinition("INPUT")
     layers = input_layers(source, job.parameters, job.context) if source and loaded else []
@@ -68,4 +68,6 @@ def _group(job: Job, loaded: Sequence[str]) -> LayerGroup:
     has_map = any(
         each.type() != "sink" or each.dataType() not in map(source_type, ("point", "table")) for each in kinds
     )
+    if len(loaded) == 1 and not has_map:  # imported points, say, which later groups would nest under
+        return None
     return LayerGroup(title, layers[0].id() if layers and source.type() == "source" else "", has_map)

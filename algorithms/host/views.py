@@ -40,8 +40,8 @@ def untouched_view(layer: Any) -> int | None:
 def style_document(layer: Any) -> str:
     """The layer's colours, labels and dates as QML."""
     document = QDomDocument()
-    categories = QgsMapLayer.StyleCategory.Symbology | QgsMapLayer.StyleCategory.Labeling
-    categories |= QgsMapLayer.StyleCategory.Temporal
+    kinds = QgsMapLayer.StyleCategory
+    categories = kinds.Symbology | kinds.Labeling | kinds.Temporal | kinds.CustomProperties
     layer.exportNamedStyle(document, QgsReadWriteContext(), categories)
     return str(document.toString())
 

@@ -34,6 +34,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.maps.legend import BLUE_TO_RED, VIRIDIS, Legend, range_labels, spread_colours, with_unit
 from ...core.maps.palette import Palette
+from ..host.band_line import IS_OURS
 from ..host.compat import discrete_shading
 from ..host.views import Style
 
@@ -63,6 +64,7 @@ def surface(legend: Legend, low: float, high: float, band: int = 1) -> Style:
         renderer.setClassificationMin(low)
         renderer.setClassificationMax(high)
         renderer.setShader(shader)
+        layer.setCustomProperty(IS_OURS, True)
         layer.setRenderer(renderer)
 
     return style

@@ -21,7 +21,7 @@ from ..methods.bayes.fitting import BayesFit, summarise
 from ..methods.bayes.posterior import Posterior, prior_quantities
 from ..methods.bayes.priors_file import priors_document
 from ..methods.bayes.sampler import GOAL_ESS, GOAL_RHAT
-from .bayes_names import in_words
+from ..methods.bayes.wording import in_words
 from .figure import BLUE, GREY, ORANGE, Chart
 from .page import Page
 from .sections import add_map_section

@@ -18,13 +18,17 @@ Chart = Callable[[Figure], None]  # draws on an empty figure, and may resize it
 
 BLUE, ORANGE, GREY = "#22619e", "#d9601a", "#7c8894"
 
+_INCHES = 9
+_DPI = 140
+FULL_WIDTH = _INCHES * _DPI  # pixels of a chart that spans the page
+
 _lock = threading.Lock()  # matplotlib shares its fonts and parsers between threads
 
 
 def render(chart: Chart, file_type: str) -> bytes:
     with _lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(9, 4.5), dpi=140, constrained_layout=True)
+        figure = Figure(figsize=(_INCHES, 4.5), dpi=_DPI, constrained_layout=True)
         FigureCanvasAgg(figure)
         chart(figure)
         for axes in figure.axes:

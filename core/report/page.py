@@ -13,7 +13,7 @@ from urllib.parse import quote
 
 from ..base.feedback import Feedback
 from ..version import VERSION
-from .figure import Chart, render
+from .figure import FULL_WIDTH, Chart, render
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d2733 }
@@ -41,12 +41,13 @@ footer { margin-top: 2rem }
   h2 { margin-top: 1.2rem }
   th, td { padding: .15rem .5rem }
   table { font-size: 9pt }
-  tr, pre, .short { break-inside: avoid }
+  p, tr, pre, .short { break-inside: avoid }
   h2 + p { break-after: avoid }
   .attachment { display: none }
   .appendix { break-before: page }
 }
 """
+_PNG_WIDTH = slice(16, 20)  # the bytes of its header that hold it
 _SHORT_TABLE = 15  # rows, which are kept on one page
 
 
@@ -126,9 +127,14 @@ class Page:
 
     def chart(self, chart: Chart, caption: str) -> None:
         self._feedback.check()
-        image = base64.b64encode(render(chart, "png")).decode()
+        content = render(chart, "png")
+        image = base64.b64encode(content).decode()
+        share = (
+            int.from_bytes(content[_PNG_WIDTH], "big") / FULL_WIDTH
+        )  # so that all lettering is of one size
         self._body.append(
-            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{image}">'
+            f'<figure><img alt="{escape(caption)}" style="width: {share:.0%}" '
+            f'src="data:image/png;base64,{image}">'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
 

@@ -156,6 +156,10 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Automatic map (start here)…</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Azimuth</source>
       <translation type="unfinished" />
     </message>
@@ -1890,7 +1894,7 @@ It gives rasters of the prediction, standard deviation, variance, 95% limits and
     <message>
       <source>Turns measurements at points into a map with honest uncertainty. A layer and a field are enough: it finds the transform, the direction, the trend and the useful covariates by itself, and the log says what it chose and how well the map predicts.
 
-It suits real surveys, with skewed values, many zeros, clusters and non-detects such as &lt;0.5. Values that are never negative give no negative map.
+It suits real surveys, with skewed values, many zeros, clusters and non-detects. Values that are never negative give no negative map.
 
 It gives rasters of the prediction, standard deviation, 95% limits, quantiles and exceedance probability, as well as contours, values at target points and a report.</source>
       <translation type="unfinished" />

@@ -10,12 +10,14 @@ from xml.etree import ElementTree
 
 import pytest
 from datasets import ROOT, STORED
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsMapLayerLegendUtils, QgsRasterLayer
 from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QMainWindow, QMenu
 
 from kriging_toolbox.algorithms.catalog.parameters import tr
 from kriging_toolbox.algorithms.host import next_step
+from kriging_toolbox.algorithms.outputs import styles
+from kriging_toolbox.core.maps.legend import Legend
 from kriging_toolbox.ui import translation
 from kriging_toolbox.ui.menu import Menu
 
@@ -119,3 +121,18 @@ def test_the_next_step_is_offered_as_a_button(desktop, monkeypatch):
     next_step.offer_next_step("bayespredict", {"POSTERIOR": "fit.npz"})
     desktop.messageBar().createMessage().layout().addWidget.call_args[0][0].click()
     assert opened == [("kriging:bayespredict", {"POSTERIOR": "fit.npz"})]
+
+
+def test_a_reopened_map_lists_its_classes_alone_also_after_a_change(desktop, project, toolbox):
+    wells = toolbox.points([(0, 0), (9, 0), (0, 9)], z=[1, 5, 9])
+    model = {"MODEL": "linear", "NUGGET": 0, "PARTIAL_SILL": 1, "PIXEL_SIZE": 1}
+    path = toolbox.run("krige", INPUT=wells, FIELD="z", OUTPUT=".tif", **model)["OUTPUT"]
+    layer = project.addMapLayer(QgsRasterLayer(path))
+    node = project.layerTreeRoot().findLayer(layer)
+
+    for _ in range(2):
+        QgsApplication.processEvents()
+        rows = [each.data(0) for each in layer.legend().createLayerTreeModelLegendNodes(node)]
+        order = QgsMapLayerLegendUtils.legendNodeOrder(node)
+        assert [rows[row] for row in order] == [label for label, _ in layer.legendSymbologyItems()]
+        styles.surface(Legend.with_breaks(range(20)), 0, 20)(layer)

@@ -90,9 +90,6 @@ class _GdalWriter:
                 self._dataset.GetRasterBand(band).SetDescription(name)
                 self._dataset.GetRasterBand(band).SetNoDataValue(raster.nodata)
                 self._dataset.GetRasterBand(band).SetUnitType(raster.unit)
-                self._dataset.GetRasterBand(band).SetColorInterpretation(
-                    gdal.GCI_Undefined
-                )  # or QGIS adds "Gray"
             if raster.colour_table:
                 table = gdal.ColorTable()
                 for value, colour in raster.colour_table.items():

@@ -23,6 +23,7 @@ from .posterior import Posterior
 from .priors import Priors
 from .sampler import GOAL_ESS, GOAL_RHAT, ChainSettings, Sampler, diagnose
 from .specification import Specification
+from .wording import in_words
 
 
 class Summary(NamedTuple):
@@ -177,8 +178,8 @@ def announce_likelihood(observations: Observations, specification: Specification
 def _judge_convergence(fit: BayesFit, sampling: ChainSettings, feedback: Feedback) -> tuple[str, ...]:
     slowest, worst = min(fit.table, key=lambda row: row.ess), max(fit.table, key=lambda row: row.rhat)
     state = (
-        f"the least ESS is {slowest.ess:,.0f}, for {slowest.parameter}, and the largest R-hat is "
-        f"{worst.rhat:.3f}, for {worst.parameter}"
+        f"the least ESS is {slowest.ess:,.0f}, for '{in_words(slowest.parameter, fit.posterior)}', and the "
+        f"largest R-hat is {worst.rhat:.3f}, for '{in_words(worst.parameter, fit.posterior)}'"
     )
     if fit.converged:
         feedback.info(f"The chains have converged: {state}.")
@@ -199,6 +200,7 @@ def _judge_bounds(fit: BayesFit, feedback: Feedback) -> None:
         row = rows[f"phi[{index}]"]
         if row.upper < 1.5 * prior.low < prior.high / 2 or row.lower > 0.8 * prior.high > 2 * prior.low:
             feedback.warn(
-                f"phi[{index}] is pressed against a bound of its prior, {prior}. Widen it in a PRIORS file; "
-                "at the lower bound, a trend or a covariate may be missing."
+                f"'{in_words(row.parameter, fit.posterior)}' is pressed against a bound of its prior, "
+                f"{prior}. Widen phi[{index}] in a PRIORS file; at the lower bound, "
+                "a trend or a covariate may be missing."
             )

@@ -201,6 +201,9 @@ def test_maps_load_named_styled_and_stacked(samples, project):
     _, layers = run_as_dialog("contours", project, INPUT=layers["a prediction"].id())
     assert list(layers) == ["a prediction contours", "a prediction bands"]
     bands = layers["a prediction bands"]
+    root = project.layerTreeRoot()
+    assert root.children()[0].name() == "samples"
+    assert not root.findLayer(project.mapLayersByName("a contours")[0]).isVisible()
     colours = {each.symbol().color().name() for each in bands.renderer().ranges()}
     assert is_drawn_whole(bands) and len(colours) == len(bands.uniqueValues(bands.fields().indexOf("lower")))
 

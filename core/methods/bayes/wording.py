@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..methods.bayes.posterior import Posterior
+from .posterior import Posterior
 
 _WHOLE = {"beta": "Coefficients", "K": "Spatial covariance", "Psi": "Noise covariance"}
 _SOURCES = {"K": "Spatial", "Psi": "Noise"}
