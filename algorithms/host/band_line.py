@@ -15,6 +15,8 @@ def hide_band_line(node: Any) -> None:
     if not isinstance(layer, QgsRasterLayer) or not layer.customProperty(IS_OURS):
         return
     node.removeCustomProperty("legend/node-order")
-    if layer.renderer().type() == "singlebandpseudocolor":
-        QgsMapLayerLegendUtils.setLegendNodeOrder(node, QgsMapLayerLegendUtils.legendNodeOrder(node)[1:])
+    if layer.renderer().type() in ("singlebandpseudocolor", "paletted"):
+        rows = QgsMapLayerLegendUtils.legendNodeOrder(node)
+        if len(rows) == len(layer.legendSymbologyItems()) + 1:
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, rows[1:])
     layer.legend().itemsChanged.emit()

@@ -21,7 +21,11 @@ class LayerGroup:
     """Made during the run; `take` is for the main thread."""
 
     def __init__(self, title: str, samples_id: str, has_map: bool) -> None:
-        """Without a map, the layers are tables or points, which may lie on the samples."""
+        """Without a map, the layers are tables or points, which may lie on the samples.
+
+        Without a title, they go to the top of the panel in no group.
+        """
+        self.layer_ids: set[str] = set()  # wherever QGIS has put these for now, they cover nothing
         self._title = title
         self._samples_id = samples_id if has_map else ""
         self._node: Any = None
@@ -35,15 +39,17 @@ class LayerGroup:
         for number, layer in enumerate(map(project.mapLayer, layer_ids)):
             if layer is None:
                 continue
+            if not self._title:
+                node = _move(root, layer, root, 0)
+                node.setExpanded(False)
+                node.setExpanded(True)
+                continue
             if self._node is None or sip.isdeleted(self._node):
-                self._node = _beneath(root, root.findLayer(self._samples_id), self._title)
+                self._node = _beneath(root, root.findLayer(self._samples_id), self._title, self.layer_ids)
                 self._node.setCustomProperty(_OURS, True)
             rank = self._ranks[layer.id()] = (_kind(layer), not is_main, number)
             row = sum(self._ranks.get(each.layerId(), rank) <= rank for each in self._node.findLayers())
-            earlier = root.findLayer(layer.id())
-            node = self._node.insertLayer(row, layer)
-            if earlier is not None:  # only now, or the project would drop the layer
-                _remove(earlier)
+            node = _move(root, layer, self._node, row)
             hide_band_line(node)
             self._show_what_is_not_covered()
             if rank[0] in (_POLYGONS, _RASTERS):
@@ -62,6 +68,14 @@ class LayerGroup:
             node.setExpanded(is_shown)
 
 
+def _move(root: Any, layer: Any, group: Any, row: int) -> Any:
+    earlier = root.findLayer(layer.id())
+    node = group.insertLayer(row, layer)
+    if earlier is not None:  # only now, or the project would drop the layer
+        _remove(earlier)
+    return node
+
+
 def _remove(node: Any) -> None:
     """Also the group of an earlier run, once this run has taken over all its layers."""
     group = node.parent()
@@ -77,8 +91,10 @@ def _kind(layer: Any) -> int:
     return kinds.get(QgsWkbTypes.flatType(QgsWkbTypes.singleType(layer.wkbType())), _TABLES)
 
 
-def _is_points(node: Any) -> bool:
-    return QgsLayerTree.isLayer(node) and node.layer() is not None and _kind(node.layer()) == _POINTS
+def _covers_nothing(node: Any, own_ids: set[str]) -> bool:
+    if not QgsLayerTree.isLayer(node) or node.layer() is None:
+        return False
+    return node.layerId() in own_ids or _kind(node.layer()) in (_POINTS, _TABLES)
 
 
 def _hide_covered_contours(root: Any, surface: Any) -> None:
@@ -93,14 +109,16 @@ def _hide_covered_contours(root: Any, surface: Any) -> None:
             node.setItemVisibilityChecked(False)
 
 
-def _beneath(root: Any, samples: Any, title: str) -> Any:
+def _beneath(root: Any, samples: Any, title: str, own_ids: set[str]) -> Any:
     """A new group just below the samples, which rise to the top where something would cover both."""
-    if samples is None:
-        on_top = takewhile(_is_points, root.children())  # the samples of an earlier step, most likely
+    if samples is None:  # points on top are most likely those of an earlier step
+        on_top = takewhile(lambda node: _covers_nothing(node, own_ids), root.children())
         return root.insertGroup(len(list(on_top)), title)
     nodes = root.findLayers()
     above = [each for each in nodes[: nodes.index(samples)] if each.isVisible() and each.layer()]
-    is_covered = any(_kind(each.layer()) in (_POLYGONS, _RASTERS) for each in above)
+    is_covered = any(
+        _kind(each.layer()) in (_POLYGONS, _RASTERS) for each in above if each.layerId() not in own_ids
+    )
     if is_covered or not samples.parent().isVisible():
         root.insertChildNode(0, samples.clone())
         samples.parent().removeChildNode(samples)

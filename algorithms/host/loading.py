@@ -16,7 +16,7 @@ _waiting: set[_PostProcessor] = set()  # QGIS keeps no reference to the Python s
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, views: Sequence[View], group: LayerGroup | None, is_main: bool) -> None:
+    def __init__(self, views: Sequence[View], group: LayerGroup, is_main: bool) -> None:
         super().__init__()
         self._views = views
         self._group = group
@@ -30,10 +30,11 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
             layers += _further_layers(project, layer, self._views[1:])
         for number, (each, view) in enumerate(zip(layers, self._views)):
             dress(each, view, number)
-        if project is None or self._group is None:
+        if project is None:
             return
         ids = [each.id() for each in layers]
         group = self._group
+        group.layer_ids.update(ids)
         is_main = self._is_main
         if project.layerTreeRoot().findLayer(layer.id()) is not None:
             group.take(project, ids, is_main)
@@ -52,8 +53,8 @@ def _further_layers(project: Any, first: Any, views: Sequence[View]) -> list[Any
     return layers
 
 
-def apply_on_load(details: Any, views: Sequence[View], group: LayerGroup | None) -> None:
-    """Has QGIS show an output as these views, in the run's group if it has one."""
+def apply_on_load(details: Any, views: Sequence[View], group: LayerGroup) -> None:
+    """Has QGIS show an output as these views, in the run's group."""
     processor = _PostProcessor(views, group, details.outputName == "OUTPUT")
     _waiting.add(processor)
     details.setPostProcessor(processor)

@@ -58,7 +58,7 @@ def _save_style(job: Job, name: str, style: Style, styled: set[Path]) -> None:
         job.feedback.info(f"The style of '{target.name}' is not saved, since '{target.stem}.qml' is taken.")
 
 
-def _group(job: Job, loaded: Sequence[str]) -> LayerGroup | None:
+def _group(job: Job, loaded: Sequence[str]) -> LayerGroup:
     subject = ", ".join(job.fields("FIELD") or job.fields("FIELDS"))
     method = job.algorithm.displayName().split(" (")[0]
     title = job.text("TITLE") or (f"{subject}: {method}" if subject else method)
@@ -69,5 +69,5 @@ def _group(job: Job, loaded: Sequence[str]) -> LayerGroup | None:
         each.type() != "sink" or each.dataType() not in map(source_type, ("point", "table")) for each in kinds
     )
     if len(loaded) == 1 and not has_map:  # imported points, say, which later groups would nest under
-        return None
+        title = ""
     return LayerGroup(title, layers[0].id() if layers and source.type() == "source" else "", has_map)

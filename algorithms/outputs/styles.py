@@ -79,6 +79,7 @@ def paletted(palette: Palette) -> Style:
             QgsPalettedRasterRenderer.Class(code, QColor(colour), name) for code, colour, name in entries
         ]
         layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+        layer.setCustomProperty(IS_OURS, True)
 
     return style
 

@@ -80,7 +80,7 @@ def test_the_sample_data_load_and_the_editor_takes_the_active_layer(desktop, pro
     desktop.addToolBarIcon.call_args[0][0].trigger()
     editor = desktop.menu.editor
     assert editor.isVisible() and editor.samples.layer.currentLayer() is layers["sinjar_wells"]
-    desktop.menu.menu.actions()[0].trigger()
+    desktop.menu.menu.actions()[1].trigger()
     assert desktop.menu.editor is editor
 
 
