@@ -51,11 +51,6 @@ def _reported(count: int) -> Array:
 def read_stack_request(job: Job, study: ProfileStudy) -> StackRequest:
     """Call it before any slow work, so that mistakes are refused at once."""
     survey = study.survey
-    if job.flag("BLOCK") and survey.transform.name != "none":
-        raise KrigingError(
-            f"BLOCK cannot be combined with TRANSFORM={survey.transform.name}: a cell's average does not "
-            "transform back. Unset one of them."
-        )
     levels = np.empty(0)
     ends = None
     if any(map(job.has, (*_NEED_BANDS, *_SET_BANDS, "OUTPUT_REPORT"))):

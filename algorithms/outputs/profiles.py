@@ -14,6 +14,7 @@ from ...core.estimates.predictor import GaussianPredictor, Targets
 from ...core.maps.covariates import Covariates
 from ...core.maps.points import predict_points
 from ...core.maps.thumbnails import Thumbnail
+from ...core.methods.kriging.blocks import BlocksInDataUnit
 from ...core.methods.profiles.method import ModelledProfiles
 from ...core.methods.profiles.section import Section
 from ...core.methods.profiles.stack import Stack
@@ -64,7 +65,7 @@ def write_predictions(
         write_targets(
             job, request.map, InDataUnit(kriging, survey.transform), [survey.name], feedback.part(0, share)
         )
-    stack = InDataUnit(Stack(kriging, space_of(survey.samples), request.levels), survey.transform)
+    stack = Stack(BlocksInDataUnit(kriging, survey.transform), space_of(survey.samples), request.levels)
     return write_stack(
         job, request, stack, survey.name, modelled.axis, modelled.description, feedback.part(share, 1)
     )
@@ -85,7 +86,7 @@ def write_section(
     survey = modelled.survey
     columns = covariates.at(section.xy, survey.frame.crs, np.empty((len(section.xy), 0)), feedback)
     targets = Targets(survey.frame.to_metric(section.xy), columns, continuous=True)
-    stack = InDataUnit(Stack(kriging, space_of(survey.samples), section.levels), survey.transform)
+    stack = Stack(InDataUnit(kriging, survey.transform), space_of(survey.samples), section.levels)
     cells = predict_points(stack, Layers(("pred", "stddev")), targets, feedback)
     chart = section_chart(section, modelled, cells["pred"], cells["stddev"], job.text("UNIT"))
     if job.has("OUTPUT_SECTION"):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from ...core.validation.profiles import validate_gaps, validate_whole_profiles
 from ..host.job import Job
 from ..inputs.model import kriging_options
@@ -19,7 +17,7 @@ def run(job: Job) -> None:
     request = read_stack_request(job, study)
     modelled = find_profile_model(job, study, feedback.part(0.05, 0.35))
     kriging = modelled.kriging(study.survey.samples, feedback.part(0.35, 0.36), **options)
-    method = partial(modelled.kriging, feedback=feedback.quiet(), **options)
+    method = modelled.method_to_validate(feedback, **options)
     gaps = validate_gaps(method, study.survey, feedback.part(0.36, 0.4))
     whole = validate_whole_profiles(method, study.survey, study.axis, feedback.part(0.4, 0.45))
     log_validations(job, modelled, whole, gaps)

@@ -52,6 +52,8 @@ class PlacedTerm:
         model = self.term.model
         # Only a nugget that varies over the map averages out over a cell.
         nugget = nugget or not self.term.varies_over_the_map
+        if not any(each.partial_sill for each in model.structures):  # a nugget alone, as a hole's offset is
+            return (distances <= self.tolerance) * (model.nugget * nugget)
         if not (nugget and model.nugget and distances.min(initial=np.inf) <= self.tolerance):
             return covariance(model, distances)
         together = distances <= self.tolerance

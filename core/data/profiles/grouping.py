@@ -14,6 +14,7 @@ from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ..coincidence import coincidence_distance, label_places
 from ..samples import Samples
+from ..screening.places import warn_of_strays
 from ..survey import Survey
 from ..trees import search_tree
 from .axis import Axis
@@ -47,6 +48,9 @@ def with_profiles(survey: Survey, axis: Axis, names: Sequence[str] | None, feedb
     places = space.places(survey.samples.coords)
     levels = space.levels(survey.samples.coords)
     require_levels(levels, axis)
+    warn_of_strays(
+        levels[:, None], lambda sample: survey.rows.describe(survey.row_of_sample[sample]), feedback
+    )
     profiles = label_places(places, survey.frame.rounding)
     if names is not None:
         profiles = _by_name(

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -20,18 +21,21 @@ from ...estimates.predictor import Constant, Gaussian, GaussianPredictor, Target
 from ...solvers.coefficients import gls_coefficients
 from ...solvers.search.profiles import AcrossProfiles
 from ...solvers.search.settings import Search
+from ...validation.cross_validation import Method
 from ...variogram.fitting import VariogramFit
 from ...variogram.profiles.bins import ProfileBins, estimate_profile_bins
 from ...variogram.profiles.description import describe_profile_model
 from ...variogram.profiles.file import SavedProfileModel
 from ...variogram.profiles.fitting import capped
 from ...variogram.profiles.model import ProfileModel
+from ..kriging.given_numbers import check_given_mean
 from ..kriging.method import make_kriging
 from ..kriging.modelled_survey import ModelledSurvey
 from .level_trend import LevelTrend
 
 GLOBAL_UP_TO = 1_000  # samples; a global system costs their square for each cell of each band
 DEFAULT_NEIGHBOURS = 80
+_GLOBAL_FOLDS_UP_TO = 3_000
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,8 @@ class ModelledProfiles:
         """From all of the survey's samples, or from a part. Its targets are points of their space."""
         if self._covariance.sill == 0 and self.survey.is_constant:
             return Constant(float(samples.values[0]))
+        if mean is not None:
+            check_given_mean(mean, self.survey, feedback)
         own_search = self._search_across(samples, search)
         slopes = None
         if own_search is None:
@@ -103,6 +109,19 @@ class ModelledProfiles:
             own_search=own_search,
         )
         return _WithLevelTrend(kriging, self.level_trend, slopes) if self.level_trend.order else kriging
+
+    def method_to_validate(self, feedback: Feedback, *, search: Search, **options: Any) -> Method:
+        """`kriging` with the same settings, unless a global system for each fold would take too long."""
+        count = len(self.survey.samples)
+        is_global = (
+            search.radius is None and search.max_points is not None and not 0 < search.max_points < count
+        )
+        if is_global and count > _GLOBAL_FOLDS_UP_TO:
+            feedback.info(
+                f"To save time, the validation uses {DEFAULT_NEIGHBOURS} neighbours in place of all."
+            )
+            search = replace(search, max_points=None)
+        return partial(self.kriging, feedback=feedback.quiet(), search=search, **options)
 
     def _search_across(self, samples: Samples, search: Search) -> tuple[AcrossProfiles, str] | None:
         """None where one system takes all samples."""

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from ...base.errors import KrigingError
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
+from ...data.distances import diagonal
 from ...data.profiles.axis import Axis
+from ...data.profiles.index import ProfileIndex
 from ...data.survey import Survey
 from ...variogram.profiles.description import describe_profile_model
 from ...variogram.profiles.fitting import fit_profile_model
@@ -16,6 +20,8 @@ from .level_trend import LevelTrend, choose_level_order
 from .method import ModelledProfiles
 
 _HIGHEST_CHOSEN = {"depth": 2, "time": 1}  # seasons are left to the model's temporal part
+_HIGHEST_GIVEN = 3
+_LEAST_STRUCTURE = 0.03  # of the variance between profiles
 
 
 def model_profiles(
@@ -28,8 +34,13 @@ def model_profiles(
     level_order: int | None = None,
 ) -> ModelledProfiles:
     """Fits what `request` leaves open. `level_order` is that of the trend along the axis."""
-    if level_order not in (None, 0, 1, 2, 3):
-        raise KrigingError(f"The order of the trend in '{axis.name}' is {level_order}; it must be 0 to 3.")
+    index = ProfileIndex.of(survey.samples)
+    highest = min(len(np.unique(index.levels)) - 1, _HIGHEST_GIVEN)
+    if level_order is not None and not 0 <= level_order <= highest:
+        name = "VERTICAL_TREND" if axis.kind == "depth" else "TIME_TREND"
+        raise KrigingError(
+            f"{name} is {level_order}; with these {axis.level}s it must be from 0 to {highest}. Lower it."
+        )
     if isinstance(request, ProfileRequest):
         request = replace(request, main=request.main.applicable(survey.samples.space, feedback))
         request = request.given_model() or request
@@ -47,5 +58,23 @@ def model_profiles(
     else:
         model = request
     feedback.info(f"Variogram: {describe_profile_model(model, axis, survey.frame.unit_label)}.")
+    _check_reach(model, index, survey, axis, is_fitted, feedback)
     feedback.progress(1)
     return ModelledProfiles(survey, axis, model, trend_order, level_trend, is_fitted, feedback.part(1, 1))
+
+
+def _check_reach(
+    model: ProfileModel, index: ProfileIndex, survey: Survey, axis: Axis, is_fitted: bool, feedback: Feedback
+) -> None:
+    """Warns where neighbouring profiles are no more alike than distant ones."""
+    widest = diagonal(index.centres)
+    if widest < 2 * index.spacing or survey.is_constant:
+        return
+    near, far = model.gamma_across(np.array([index.spacing / 2, widest]))
+    if far - near < _LEAST_STRUCTURE * far:
+        cure = "Check for outliers, or try a TRANSFORM." if is_fitted else "Check the unit of the range."
+        feedback.warn(
+            f"The model has no spatial structure at the {index.spacing:.3g} {survey.frame.unit_label} "
+            f"between neighbouring {axis.profile}s, so the maps are nearly flat between them. {cure}",
+            Concern.NO_STRUCTURE,
+        )

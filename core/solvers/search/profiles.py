@@ -27,7 +27,7 @@ _SPARE = 3  # candidates for each one wanted, since many repeat others
 _STRIDES_IN_A_SPACING = 2
 _STRIDES_BETWEEN_MARKS = 4
 _FEWEST_STRIDES = 16  # through all levels
-_SAMPLES_FOR_A_PROFILE_IN_A_PATCH = 8
+_SAMPLES_FOR_A_PROFILE_IN_A_PATCH = 5
 _PATCHES_OVER_A_PLACE = 1.6
 _ANCHORS_AT_ONCE = 512
 

@@ -29,6 +29,7 @@ from .parameterisation import ProfileParameterisation, ProfileRequest
 _FEWEST_SAMPLES = 12
 _PRIOR_SPREAD = 2.5  # of each logarithm, about its start
 _SHAPE_SPREAD = 0.6
+_SMOOTH_SHAPE = 1.5
 _NUGGET_FLOOR = 1e-6
 _STEPS = 12
 _TOLERANCE = 1.0
@@ -66,6 +67,9 @@ def fit_profile_model(
         samples, trend, EXACT_FOR_A_CHOICE, feedback, partial(_groups, index, feedback)
     )
     given = request.main
+    if "second" in request.extras and given.shape is None:
+        # Beside a rough second part a smooth one does for any shape, and has a quick closed form.
+        given = replace(given, shape=_SMOOTH_SHAPE)
     has_sill = request.file or given.nugget or given.partial_sill is not None or request.profile_sill
     main = Parameterisation(
         given,

@@ -182,3 +182,14 @@ def test_one_level_points_to_krige(toolbox, algorithm, name, level):
     layer = toolbox.points(places(SAMPLES), value=SAMPLES["value"], level=[level] * len(SAMPLES))
     with pytest.raises(QgsProcessingException, match=r"kriging:krige\)"):
         toolbox.run(algorithm, INPUT=layer, FIELD="value", OUTPUT=".tif", **{name: "level"})
+
+
+def test_blocks_under_a_transform_average_the_points(toolbox, holes):
+    model = {**FLAT, "TRANSFORM": "log", "NUGGET": 0.001, "PARTIAL_SILL": 0.01, "THRESHOLD": 11}
+    area = {"LEVELS": "1;6", "EXTENT": "200,400,200,400", "OUTPUT": ".tif", "OUTPUT_PROBABILITY": ".tif"}
+    block, fine = (
+        toolbox.run("krige3d", BLOCK=size > 10, PIXEL_SIZE=size, **area, **model, **holes)
+        for size in (200, 10)
+    )
+    assert cells(block["OUTPUT"], 2).item() == pytest.approx(cells(fine["OUTPUT"], 2).mean(), rel=1e-3)
+    assert cells(block["OUTPUT_PROBABILITY"], 1).item() < cells(block["OUTPUT_PROBABILITY"], 2).item()

@@ -188,3 +188,11 @@ def test_a_faulty_file_is_named(tmp_path, old, new, message):
     path.write_text(VERSION_2.read_text().replace(old, new))
     with pytest.raises(KrigingError, match=f"faulty.json.*{message}"):
         read_any_variogram(path)
+
+
+def test_a_range_in_the_wrong_unit_draws_a_warning():
+    feedback = Feedback()
+    model_profiles(simulated(20, 3), DEPTH, MODEL, feedback)
+    assert not feedback.warnings
+    model_profiles(simulated(20, 3), DEPTH, MODEL.rescaled(distance=1e-3), feedback)
+    assert "Check the unit" in feedback.warnings[0]
