@@ -11,11 +11,22 @@ in_depth <- function(model, neighbours) {
   krige(value ~ 1, ~ x + y + level, samples, targets, model, nmax = neighbours, debug.level = 0)$var1.pred
 }
 
+# The classical variogram of the pairs within each group. gstat's own would look at all pairs.
+bins_within <- function(groups, axes, boundaries) {
+  parts <- split(samples, groups)
+  lags <- unlist(lapply(parts, function(part) dist(part[axes])), use.names = FALSE)
+  halves <- unlist(lapply(parts, function(part) dist(part$value)^2 / 2), use.names = FALSE)
+  bin <- findInterval(lags, boundaries, left.open = TRUE)
+  inside <- bin > 0 & bin < length(boundaries)
+  sums <- rowsum(cbind(1, lags, halves)[inside, ], bin[inside])
+  bins <- data.frame(np = sums[, 1], dist = sums[, 2] / sums[, 1], gamma = sums[, 3] / sums[, 1], dir.hor = 0, dir.ver = 0, id = factor("var1"))
+  structure(bins, class = c("gstatVariogram", "data.frame"))
+}
+
 # The sills and the vertical range come from pairs down the holes, and the horizontal range from level pairs.
 fitted_in_depth <- function() {
-  down <- variogram(value ~ 1, ~ along + level, transform(samples, along = 1e4 * profile), cutoff = 300, width = 15)
-  slabs <- transform(samples, slab = 1e4 * round(level / 10))
-  across <- variogram(value ~ 1, ~ x + y + slab, slabs, boundaries = seq(100, 3000, 200))
+  down <- bins_within(samples$profile, "level", seq(0, 300, 15))
+  across <- bins_within(round(samples$level / 10), c("x", "y"), seq(100, 3000, 200))
   vertical <- fit.variogram(down, vgm(var(samples$value) / 2, "Exp", 50, var(samples$value) / 2))
   misfit <- function(range) {
     sum(across$np / across$dist^2 * (across$gamma - sum(vertical$psill) + vertical$psill[2] * exp(-across$dist / range))^2)
@@ -27,8 +38,7 @@ fitted_in_depth <- function() {
 
 # Ordinary kriging of each day alone, with one variogram from the pairs within all days.
 each_day <- function() {
-  apart <- transform(samples, slab = 1e7 * level)
-  bins <- variogram(value ~ 1, ~ x + y + slab, apart, cutoff = 5e5, width = 2.5e4)
+  bins <- bins_within(samples$level, c("x", "y"), seq(0, 5e5, 2.5e4))
   model <- fit.variogram(bins, vgm(70, "Exp", 3e5, 10))
   answer <- numeric(nrow(targets))
   for (day in unique(targets$level)) {

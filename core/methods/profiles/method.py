@@ -36,6 +36,7 @@ from .level_trend import LevelTrend
 GLOBAL_UP_TO = 1_000  # samples; a global system costs their square for each cell of each band
 DEFAULT_NEIGHBOURS = 80
 _GLOBAL_FOLDS_UP_TO = 3_000
+_NOISY_SHARE = 0.2  # of the sill, in the nugget
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,8 @@ class ModelledProfiles:
             return None
         count = min(len(samples), MAX_NEIGHBOURS) if count == 0 else count
         count = count or max(DEFAULT_NEIGHBOURS, search.min_points)
-        finder = AcrossProfiles.of(samples, self.model.level_scale, count, search.radius)
+        is_noisy = self.model.main.variogram.nugget > _NOISY_SHARE * (self._covariance.sill or np.inf)
+        finder = AcrossProfiles.of(samples, self.model.level_scale, count, search.radius, is_noisy)
         within = "" if search.radius is None else f" within {search.radius:g}"
         return finder, f"local: {count} samples, shared among the nearest {self.axis.profile}s{within}"
 

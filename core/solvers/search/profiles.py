@@ -29,6 +29,7 @@ _STRIDES_BETWEEN_MARKS = 4
 _FEWEST_STRIDES = 16  # through all levels
 _SAMPLES_FOR_A_PROFILE_IN_A_PATCH = 5
 _PATCHES_OVER_A_PLACE = 1.6
+_PATCHES_OVER_A_NOISY_PLACE = 2.0
 _ANCHORS_AT_ONCE = 512
 
 
@@ -46,7 +47,9 @@ class AcrossProfiles:
     radius: float | None  # on the ground
 
     @classmethod
-    def of(cls, samples: Samples, level_scale: float, count: int, radius: float | None) -> AcrossProfiles:
+    def of(
+        cls, samples: Samples, level_scale: float, count: int, radius: float | None, is_noisy: bool = False
+    ) -> AcrossProfiles:
         """Under the model, one unit of level counts as `level_scale` on the ground."""
         space = space_of(samples)
         index = ProfileIndex.of(samples)
@@ -59,7 +62,9 @@ class AcrossProfiles:
         marks = search_tree(break_ties(np.column_stack([places, index.levels * level_scale])[marked]))
         strides = _strides(index, min(stride, index.extent / _FEWEST_STRIDES))
         near = max(count // _SAMPLES_FOR_A_PROFILE_IN_A_PATCH, 3)
-        cover = Cover.of(index.centres, stride_on_ground / 2, _PATCHES_OVER_A_PLACE, near)
+        # Sets of noisy samples disagree more, and so need a wider overlap.
+        layers = _PATCHES_OVER_A_NOISY_PLACE if is_noisy else _PATCHES_OVER_A_PLACE
+        cover = Cover.of(index.centres, stride_on_ground / 2, layers, near)
         owners = index.profiles[marked]
         return cls(space, index, places, level_scale, strides, marks, owners, cover, count, radius)
 

@@ -123,6 +123,7 @@ def test_each_time_is_a_dated_band(toolbox, stations):
     assert band_names(path) == [f"value on 2024-03-0{day} prediction" for day in (2, 4, 6)]
     if Qgis.QGIS_VERSION_INT >= 33800:
         layer = QgsRasterLayer(path)
+        layer.loadDefaultStyle()  # QGIS switches a new layer's dates off, after it has read them
         frame = [QDateTime.fromString(f"2024-03-0{day}T00:00:00Z", Qt.DateFormat.ISODate) for day in (4, 5)]
         assert layer.temporalProperties().isActive()
         assert (
