@@ -25,8 +25,8 @@ Columns = dict[str, Array]
 
 _NODES_AT_ONCE = 8_000
 _MOST_ZONES_AT_ONCE = 200
-_DRAWN_VALUES = 100_000_000  # the budget: nodes times draws
-_FEWEST_DRAWS = 500
+_DRAWN_VALUES = 60_000_000  # the budget: nodes times draws
+_FEWEST_DRAWS = 256
 _MOST_DRAWS = 2_000
 
 
