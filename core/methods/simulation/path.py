@@ -23,6 +23,7 @@ from ...solvers.vecchia import kernel_factor, nearest_groups
 _NEIGHBOURS_IF_ROUGH = 16
 _NEIGHBOURS_IF_SMOOTH = 24
 _NEIGHBOURS_IF_VERY_SMOOTH = 40
+_SHORT_PATH = 50_000  # nodes, for which even a rough model can afford a smooth one's neighbours
 _NODES_AT_ONCE = 100_000  # whose weights are held in double precision
 _RUN_GROWTH = 1.05
 
@@ -60,7 +61,10 @@ class Path:
     def of(cls, course: Course, given: int, feedback: Feedback) -> Path:
         """Finds each node's neighbours and their weights."""
         places = course.places
-        count = min(max(map(_neighbour_count, course.kernel.model.structures)), given)
+        count = max(map(_neighbour_count, course.kernel.model.structures))
+        if len(places) - given <= _SHORT_PATH:
+            count = max(count, _NEIGHBOURS_IF_SMOOTH)
+        count = min(count, given)
         rows = course.nearby[course.nearby >= given]
         groups = nearest_groups(places, rows, count, feedback)
         feedback.progress(0.5)
