@@ -15,6 +15,7 @@ from ...estimates.predictor import Gaussian, Targets
 from ..global_system import GlobalSystem
 from .chebyshev import TERMS, Patch
 from .expansion import Budget, Expansion
+from .skeleton import skeleton_sums
 
 TOLERANCE = 1e-5  # of the sill for a variance, of the samples' standard deviation for a prediction
 FELL_BACK = "places took longer, since a shortcut was not accurate enough there. The result is not affected."
@@ -56,6 +57,8 @@ class FarField:
     def predict(self, targets: Targets, spread: bool) -> Gaussian:
         """The global system's answer, to within `TOLERANCE`."""
         system = self.system
+        if self.samples.space.horizon is not None and targets.edges is None:
+            return system.finish(targets, *skeleton_sums(system, targets, spread, self._tolerances()))
         whole = Expansion.whole(system, spread, targets.meet_the_nugget)
         if not (self._suits(targets) and _gains(whole, len(targets), 1)):
             return system.predict(targets, spread)

@@ -15,6 +15,7 @@ from kriging_toolbox.core.maps.barrier_shapes import BarrierShapes
 from kriging_toolbox.core.maps.barriers import among_barriers
 from kriging_toolbox.core.methods.kriging.cut_off import CUT_OFF
 from kriging_toolbox.core.methods.kriging.method import make_kriging
+from kriging_toolbox.core.solvers.global_system import GlobalSystem
 from kriging_toolbox.core.solvers.search.settings import Search
 from kriging_toolbox.core.variogram.empirical import Binning, estimate_variogram
 
@@ -130,3 +131,20 @@ def test_land_round_the_world_is_cut_to_the_samples_side_of_it():
     land = BarrierShapes.of([world], "", frame, np.array([[-5e4, -5e4], [5e4, 5e4]])).polygons
     places = frame.to_metric(np.array([[179.5, 10], [-179.5, 10], [178, 10], [-178, 10]]))
     assert [land.contains(Point(each)) for each in places] == [False, False, True, True]
+
+
+@pytest.mark.parametrize("model", [SMOOTH, Variogram(0.0, (Structure("linear", 1.0),))])
+def test_the_skeleton_gives_the_dense_answer(three_parts, model, monkeypatch):
+    xy = scatter(400)
+    survey = prepare(Rows(xy, np.sin(xy / 9).sum(axis=1)), Feedback(), frame=three_parts[1])
+    places = scatter(2_400) / 10 + [45, 20]  # on both sides of a wall
+    targets = Targets.plain(survey.frame.to_metric(places))
+    dense = make_kriging(survey.samples, model, Feedback(), trend_order=1, exact=True).predict(targets)
+
+    solved = []
+    sums = GlobalSystem.sums
+    monkeypatch.setattr(GlobalSystem, "sums", lambda *given: solved.append(len(given[1])) or sums(*given))
+    quick = make_kriging(survey.samples, model, Feedback(), trend_order=1).predict(targets)
+    np.testing.assert_allclose(quick.mean, dense.mean, atol=2e-5)
+    np.testing.assert_allclose(quick.variance, dense.variance, atol=2e-5)
+    assert sum(solved) < 100
