@@ -65,7 +65,9 @@ def cases():
     """Each is a name, barriers, the four results of `synthetic`, and which places lie by the barrier."""
     data = synthetic(head, 0, 100)
     x, y = data[1].T
-    yield "Within 10 m of a wall with an open end", [WALL], *data, (np.abs(x - TIP[0]) < 10) & (y < TIP[1])
+    is_beside = np.abs(x - TIP[0]) < 10
+    yield "Within 10 m of a wall, up to its open end", [WALL], *data, is_beside & (y < TIP[1])
+    yield "The same, but for the last 10 m", [WALL], *data, is_beside & (y < TIP[1] - 10)
     data = synthetic(horseshoe, (-1, -1), (3.4, 1))
     x, y = data[1].T
     yield "The inner shores of a horseshoe", [land_about_the_horseshoe()], *data, (x > 0) & (np.abs(y) < 0.3)
