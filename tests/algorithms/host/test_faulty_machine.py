@@ -122,7 +122,7 @@ def test_success_replaces_the_files_and_their_stale_statistics(toolbox, job, ear
     Path(earlier["OUTPUT"] + ".aux.xml").write_text("<PAMDataset/>")
     toolbox.run("krige", **job, **earlier)
     files = list(Path(earlier["OUTPUT"]).parent.iterdir())
-    assert {path.name for path in files} == set(OUTPUTS.values())
+    assert {path.name for path in files} == {*OUTPUTS.values(), "map.qml"}
     assert all(path.stat().st_size > 1000 for path in files)
 
 
