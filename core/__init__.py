@@ -9,11 +9,15 @@ if TYPE_CHECKING:
     from .base.errors import KrigingError
     from .covariance.model import Structure, Variogram
     from .library.at_points import fit_variogram, krige
+    from .library.classes import ClassSurface
     from .library.fitting import fit
-    from .library.results import CrossValidation, Prediction
+    from .library.results import ClassPrediction, ClassScores, CrossValidation, Prediction
     from .library.surface import Surface
 
 __all__ = [
+    "ClassPrediction",
+    "ClassScores",
+    "ClassSurface",
     "CrossValidation",
     "KrigingError",
     "Prediction",
@@ -25,6 +29,9 @@ __all__ = [
     "krige",
 ]
 _HOMES = {
+    "ClassPrediction": ".library.results",
+    "ClassScores": ".library.results",
+    "ClassSurface": ".library.classes",
     "CrossValidation": ".library.results",
     "KrigingError": ".base.errors",
     "Prediction": ".library.results",

@@ -9,16 +9,15 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
-from ...core.base.limits import MAX_QUANTILES
 from ...core.data.distances import diagonal
 from ...core.data.frame import Frame
-from ...core.estimates.layers import Layers
+from ...core.estimates.layers import Layers, require_percents
 from ...core.estimates.predictor import Targets
 from ...core.maps.cluster import require_cluster
 from ...core.maps.contours import round_levels
 from ...core.maps.covariates import Covariates
-from ...core.maps.grid import Box
 from ...core.maps.plan import MapPlan, plan_map
+from ...core.maps.points import warn_of_far_targets
 from ..host.job import Job
 from ..host.raster_formats import require_bands
 from .map_area import read_map_options
@@ -63,11 +62,7 @@ class MapRequest:
 
     def with_covariates(self, offered: Covariates, names: Sequence[str]) -> MapRequest:
         """With only these terms, so that a hole in another covariate is no hole in the map."""
-        rasters = tuple(each for each in offered.rasters if set(each.term_names).intersection(names))
-        kept = replace(
-            offered, rasters=rasters, fields=tuple(each for each in offered.fields if each in names)
-        )
-        plan = None if self.plan is None else replace(self.plan, covariates=kept)
+        plan = None if self.plan is None else replace(self.plan, covariates=offered.only(names))
         targets = self.targets
         if targets is not None:
             columns = [offered.names.index(name) for name in names]
@@ -137,18 +132,7 @@ def _read_percents(job: Job) -> tuple[float, ...]:
             )
         return ()
     percents = sorted(set(job.numbers("QUANTILES")))
-    if outside := [percent for percent in percents if not 0 < percent < 100]:
-        raise KrigingError(
-            f"QUANTILES holds {outside[0]:g}; a percent must be above 0 and below 100. Correct it."
-        )
-    if len(percents) > MAX_QUANTILES:
-        raise KrigingError(
-            f"QUANTILES lists {len(percents):,} percents; the limit is {MAX_QUANTILES}. List fewer."
-        )
-    if percents[-1] < 1:
-        job.feedback.warn(
-            f"QUANTILES are percents, so {percents[-1]:g} is far below the median. For the median, write 50."
-        )
+    require_percents(percents, job.feedback)
     if not job.has("OUTPUT_QUANTILES") and not job.has("OUTPUT_POINTS"):
         job.feedback.warn(
             "QUANTILES is set, but neither OUTPUT_QUANTILES nor OUTPUT_POINTS is, so none is written."
@@ -161,12 +145,4 @@ def _check_targets(job: Job, points: Points, targets: Targets, frame: Frame, xy:
         job.feedback.warn("TARGETS is set, but OUTPUT_POINTS is not, so nothing is predicted at them.")
     if job.flag("BLOCK") and job.has("OUTPUT_POINTS"):
         job.feedback.warn("BLOCK applies to the rasters' cells; TARGETS get point predictions.")
-    places = frame.space.chart(targets.coords)
-    placed = places[np.isfinite(places).all(axis=1)]
-    samples = frame.space.chart(frame.to_metric(xy))
-    gaps = np.maximum(placed - samples.max(axis=0), samples.min(axis=0) - placed).max(axis=1)
-    if np.isfinite(points.xy).all(axis=1).any() and not (gaps <= diagonal(samples)).any():
-        job.feedback.warn(
-            f"TARGETS ({Box.around(points.xy)}) lie far from the samples ({Box.around(xy)}), so the "
-            "predictions say little. Check the CRS of each."
-        )
+    warn_of_far_targets(points.xy, targets, frame, xy, job.feedback)

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
+from ...core.data.measurement_errors import error_variances
 from ...core.data.non_detects import fill_non_detects
 from ...core.data.screening.codes import is_coded
 from ...core.data.survey import Rows, Survey, prepare
@@ -53,7 +54,7 @@ def read_value_rows(
         )
     points, covariates, (rows,) = read_rows(job, [field], feedback, censoring, numbers, texts)
     _require_two_places(job, rows)
-    return points, covariates, replace(rows, errors=_errors(job, points))
+    return points, covariates, replace(rows, errors=_errors(job, points, rows))
 
 
 def prepare_rows(
@@ -148,17 +149,7 @@ def _require_two_places(job: Job, rows: Rows) -> None:
         )
 
 
-def _errors(job: Job, points: Points) -> Array | float:
-    constant, field = job.number("MEASUREMENT_ERROR") or 0.0, job.text("ERROR_FIELD")
-    if not field:
-        return constant
-    deviations = points.columns[field]
-    if (negative := deviations < 0).any():
-        raise KrigingError(
-            f"ERROR_FIELD '{field}' holds standard deviations, which cannot be negative, but "
-            f"{negative.sum():,} are; the first is {deviations[negative][0]:g} at feature "
-            f"{points.feature_ids[negative][0]}. Correct them, or set them to NULL."
-        )
-    if constant:
-        job.feedback.info(f"Each sample's error variance is MEASUREMENT_ERROR plus the square of '{field}'.")
-    return constant + np.square(deviations)
+def _errors(job: Job, points: Points, rows: Rows) -> Array | float:
+    field = job.text("ERROR_FIELD")
+    deviations = points.columns[field] if field else None
+    return error_variances(rows, job.number("MEASUREMENT_ERROR") or 0.0, deviations, field, job.feedback)

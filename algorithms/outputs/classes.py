@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from qgis.core import QgsGeometry
 
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
-from ...core.maps.cells import with_room_for_bands
 from ...core.maps.class_polygons import class_polygons
-from ...core.maps.legend import MAGMA_REVERSED, Legend, with_unit
+from ...core.maps.class_rasters import class_band_names, class_palette, write_class_rasters
+from ...core.maps.legend import MAGMA_REVERSED, Legend
 from ...core.maps.palette import Palette
 from ...core.maps.plan import MapPlan
 from ...core.maps.points import predict_points
-from ...core.maps.runner import RasterFile, write_rasters
 from ...core.maps.thumbnails import Thumbnail, read_small
 from ...core.methods.indicator.classes import Classes
 from ...core.methods.indicator.method import IndicatorKriging
@@ -44,7 +43,7 @@ def require_room_for_classes(job: Job, classes: Classes) -> None:
         raise KrigingError("OUTPUT_EXCEEDANCE is the chance of exceeding THRESHOLDS, which is unset. Set it.")
     for name, layer in CLASS_RASTERS.items():
         if job.has(name):
-            require_bands(name, job.results[name], len(_band_names(job, classes)[layer]))
+            require_bands(name, job.results[name], len(class_band_names(classes)[layer]))
 
 
 def write_class_map(
@@ -52,28 +51,17 @@ def write_class_map(
 ) -> list[Thumbnail]:
     """Writes what is wanted, and returns the maps for a report, that of the likeliest class first."""
     classes = kriging.classes
-    palette = Palette.of(classes.codes, _labels(job, classes), is_ordered=bool(classes.thresholds))
+    unit = job.text("UNIT")
+    palette = class_palette(classes, unit)
     share = 0.2 if request.needs_grid else 1.0
     if job.has("OUTPUT_POINTS"):
         _write_points(job, request, kriging, palette, feedback.part(0, share))
     if request.plan is None:
         return []
     feedback = feedback.part(share, 1) if request.needs_grid else feedback.quiet()
-    names = _band_names(job, classes)
-    metadata = {"MODEL": f"Indicator kriging of {classes.field}"}
-    files = {
-        layer: RasterFile(path, names[layer], metadata, palette=palette if layer == "class" else None)
-        for layer, path in _paths(job, request).items()
-    }
-    plan = with_room_for_bands(request.plan, 4 * len(classes))
-    write_rasters(
-        kriging,
-        request.layers(list(files)),
-        list(files.values()),
-        plan,
-        feedback.part(0, 0.9),
-        job.text("SCHEDULER"),
-    )
+    plan = request.plan
+    paths = _paths(job, request)
+    files = write_class_rasters(kriging, paths, plan, feedback.part(0, 0.9), unit, job.text("SCHEDULER"))
     legends = {"class": palette.legend, "entropy": Legend.with_breaks(_ENTROPY_BREAKS, MAGMA_REVERSED)}
     outputs = {layer: name for name, layer in request.rasters.items()}
     thumbnails = []
@@ -83,7 +71,8 @@ def write_class_map(
         if layer in outputs:
             views = [View(title, styles.surface(legend, 0, 1, band)) for band, title in bands]
             job.present_each(
-                outputs[layer], [View(names[layer][0], styles.paletted(palette))] if file.palette else views
+                outputs[layer],
+                [View(file.band_names[0], styles.paletted(palette))] if file.palette else views,
             )
         for band, title in bands if job.has("OUTPUT_REPORT") else ():
             thumbnails.append(
@@ -92,21 +81,6 @@ def write_class_map(
     if job.has("OUTPUT_BANDS"):
         _write_polygons(job, files["class"].path, plan, classes, palette, feedback.part(0.9, 1))
     return thumbnails
-
-
-def _labels(job: Job, classes: Classes) -> list[str]:
-    return [with_unit(name, job.text("UNIT") if classes.thresholds else "") for name in classes.names]
-
-
-def _band_names(job: Job, classes: Classes) -> Mapping[str, list[str]]:
-    field = classes.field
-    limits = [with_unit(f"{limit:.12g}", job.text("UNIT")) for limit in classes.thresholds]
-    return {
-        "class": [f"{field} likeliest class"],
-        "chances": [f"{field} probability of {label}" for label in _labels(job, classes)],
-        "exceedance": [f"{field} probability above {limit}" for limit in limits],
-        "entropy": [f"{field} entropy"],
-    }
 
 
 def _paths(job: Job, request: MapRequest) -> dict[str, Path]:

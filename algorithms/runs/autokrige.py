@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...core.base.feedback import Concern
 from ...core.estimates.predictor import Constant, Predictor
 from ...core.methods.automatic.account import describe_model
 from ...core.methods.automatic.holdout import check_automatic, compare_automatic
@@ -17,8 +16,7 @@ from ..outputs.maps import write_map
 def run(job: Job) -> None:
     feedback = job.feedback
     settings = AutomaticSettings(job.number("MINIMUM"), job.number("MAXIMUM"), job.number("PERIOD"))
-    # This algorithm is the cure that these warnings would name.
-    feedback.mute(Concern.EXTREMES, Concern.BOUNDS, *[Concern.DIRECTIONS] * job.has("PERIOD"))
+    feedback.mute(*settings.cured)
     layer = read_samples(job, feedback.part(0, 0.05), censoring=True)
     survey = layer.survey
     request = read_map_request(job, survey.frame, survey.xy, survey.observed, layer.covariates)

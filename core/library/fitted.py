@@ -9,11 +9,12 @@ from ..base.feedback import Feedback
 from ..covariance.model import Variogram
 from ..data.declustering import declustered
 from ..data.survey import Survey
-from ..estimates.predictor import GaussianPredictor, Predictor, Targets
+from ..estimates.predictor import Constant, GaussianPredictor, Predictor, Targets
 from ..maps.covariates import Covariates
 from ..methods.kriging.modelled_survey import ModelledSurvey
 from ..methods.simulation.method import Simulation, make_simulation
 from ..solvers.search.settings import Search
+from ..validation.cross_validation import cross_validate
 from ..validation.folds import Folds
 from ..validation.scores import Validation
 from .variograms import WantedModel
@@ -69,3 +70,14 @@ class Fitted:
     @property
     def variogram(self) -> Variogram | None:
         return None if self.kriging is None else self.kriging.modelled.fit.model
+
+
+def constant_fit(survey: Survey, covariates: Covariates) -> Fitted:
+    """Stands in for any method where all samples have one value, so that a batch goes on."""
+    predictor = Constant(float(survey.observed[0]))
+    modelled = Constant(float(survey.samples.values[0]))
+
+    def validate(folds: Folds, feedback: Feedback) -> Validation:
+        return cross_validate(lambda _: modelled, survey, folds, feedback)
+
+    return Fitted(survey, covariates, predictor, "one value everywhere", validate, LEAVE_ONE_OUT)

@@ -16,6 +16,7 @@ from ..estimates.layers import Layers, require_percents
 from ..estimates.predictor import Targets
 from ..maps.covariates import Covariates
 from ..maps.points import warn_of_far_targets
+from ..methods.indicator.survey import ClassSurvey
 from .arrays import as_numbers
 from .features import read_fields, read_places
 from .fitted import Fitted, KrigingModel
@@ -58,7 +59,7 @@ def layers_of(
 
 
 def read_targets(
-    survey: Survey,
+    survey: Survey | ClassSurvey,
     covariates: Covariates,
     features: Any,
     fields: Mapping[str, Any] | None,

@@ -25,6 +25,7 @@ from ..maps.grid import Box
 from ..maps.plan import MapOptions, MapPlan, plan_map
 from ..maps.plausibility import check_map
 from ..maps.runner import RasterFile, write_rasters
+from ..methods.indicator.survey import ClassSurvey
 from ..methods.simulation.method import require_realisations
 from .arrays import as_numbers
 from .features import crs_text
@@ -64,7 +65,9 @@ def _box(bounds: Any) -> Box:
     raise KrigingError(f"bounds is {bounds!r:.80}, which has no area. Give (left, bottom, right, top).")
 
 
-def plan_for(survey: Survey, covariates: Covariates, options: MapOptions, feedback: Feedback) -> MapPlan:
+def plan_for(
+    survey: Survey | ClassSurvey, covariates: Covariates, options: MapOptions, feedback: Feedback
+) -> MapPlan:
     """Refuses covariates that are known at points only."""
     if covariates.fields:
         raise KrigingError(

@@ -42,6 +42,24 @@ class CrossValidation:
     residual: Array
 
 
+@dataclass(frozen=True)
+class ClassPrediction:
+    """For each target; None or NaN where there is no answer."""
+
+    likeliest: Array  # the name of a class
+    probabilities: Array  # (classes, targets)
+    entropy: Array  # from 0, where one class is sure, to 1
+
+
+@dataclass(frozen=True)
+class ClassScores:
+    """The scores of held-out samples."""
+
+    accuracy: float  # the share whose likeliest class is their own
+    brier: float  # from 0, the best, to 2
+    confusion: Array  # counts, with a row for each observed class and a column for each likeliest one
+
+
 def prediction_of(stacks: Stacks, variogram: Variogram | None) -> Prediction:
     """From the layers of an estimate."""
     return Prediction(

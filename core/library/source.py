@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import KrigingError
+from ..base.choices import NON_DETECTS
+from ..base.errors import KrigingError, require_choice
 from ..base.feedback import Feedback
 from ..base.naming import free_name
+from ..data.measurement_errors import error_variances
 from ..data.non_detects import fill_non_detects
 from ..data.projection import facts
 from ..data.survey import Rows
@@ -52,7 +54,7 @@ class Source:
         column = find_column("values", values, features)
         label = getattr(column, "name", None)
         name = values if isinstance(values, str) else label if isinstance(label, str) else "value"
-        fields = fields if isinstance(fields, Mapping) else {each: each for each in listed(fields)}
+        fields = named_columns(fields)
         if name in fields:
             raise KrigingError(f"'{name}' is both the value and a covariate. Remove one.")
         covariates = Covariates(_raster_bands(rasters, class_rasters), tuple(fields))
@@ -63,15 +65,57 @@ class Source:
         """A further column, given by its name or its values."""
         return read_column(name, given, self.features, len(self.xy), feedback)
 
-    def rows(self, non_detects: str, feedback: Feedback, marks: Any = None) -> tuple[Rows, Covariates]:
-        """With the covariates, which have learnt from them. `marks` flags values that are limits."""
+    def rows(self, non_detects: str, feedback: Feedback) -> tuple[Rows, Covariates]:
+        """With the covariates, which have learnt from them."""
+        require_choice("non_detects", non_detects, NON_DETECTS)
+        values, limits = read_results(self.name, self.column, len(self.xy), feedback)
+        values = fill_non_detects(values, limits, non_detects, self.name, feedback)
+        return self.with_covariates(values, feedback)
+
+    def censored_rows(self, marks: Any, feedback: Feedback) -> tuple[Rows, Covariates]:
+        """Like `rows`, but non-detects stay at their limits. `marks` flags further values as limits."""
         values, limits = read_results(self.name, self.column, len(self.xy), feedback)
         if marks is not None:
             is_marked = (self.numbers("censored_field", marks, feedback) == 1) & np.isnan(limits)
             limits = np.where(is_marked, np.nan_to_num(values, nan=np.inf), limits)
-        values = fill_non_detects(values, limits, non_detects, self.name, feedback)
+        values = fill_non_detects(values, limits, "censor", self.name, feedback)
         rows, covariates = self.with_covariates(values, feedback)
-        return replace(rows, censored=~np.isnan(limits) if non_detects == "censor" else None), covariates
+        return replace(rows, censored=~np.isnan(limits)), covariates
+
+    def with_errors(self, rows: Rows, field: Any, constant: float, feedback: Feedback) -> Rows:
+        """`field` holds standard deviations, and `constant` is a variance."""
+        deviations = None if field is None else self.numbers("error_field", field, feedback)
+        name = field if isinstance(field, str) else "error_field"
+        return replace(rows, errors=error_variances(rows, constant, deviations, name, feedback))
+
+    def secondaries(
+        self,
+        features: Any,
+        fields: Mapping[str, Any],
+        covariates: Covariates,
+        non_detects: str,
+        feedback: Feedback,
+    ) -> list[Rows]:
+        """The rows of further variables, at `features` or else at the samples' own points."""
+        if features is None:
+            features = self.features
+            xy = self.xy
+            of_fields = self.field_values
+        else:
+            xy = read_places("secondary", features, self.crs)
+            of_fields = np.full((len(xy), len(covariates.fields)), np.nan)
+            for index, name in enumerate(covariates.fields):
+                if name in getattr(features, "columns", ()):
+                    of_fields[:, index] = read_column(name, name, features, len(xy), feedback)
+        columns = np.hstack([covariates.from_rasters(xy, self.crs, feedback), of_fields])
+        found = []
+        for name, given in fields.items():
+            values, limits = read_results(
+                name, find_column("secondary_fields", given, features), len(xy), feedback
+            )
+            values = fill_non_detects(values, limits, non_detects, name, feedback)
+            found.append(Rows(xy, values, self.crs, name, columns, covariates.names))
+        return found
 
     def with_covariates(self, values: Array, feedback: Feedback) -> tuple[Rows, Covariates]:
         """The rows of these values."""
@@ -81,7 +125,17 @@ class Source:
         return Rows(self.xy, values, self.crs, self.name, columns, covariates.names), covariates
 
 
-def listed(given: Any) -> list[Any]:
+def named_columns(given: Any) -> Mapping[str, Any]:
+    """From names of columns, or from a mapping of names to values."""
+    if isinstance(given, Mapping):
+        return given
+    names = _listed(given)
+    if not all(isinstance(name, str) for name in names):
+        raise KrigingError("Fields must be a list of columns' names, or a dictionary of names and arrays.")
+    return {name: name for name in names}
+
+
+def _listed(given: Any) -> list[Any]:
     """A single name or path counts as a list of one."""
     if given is None:
         return []
@@ -103,7 +157,7 @@ def _settled_crs(features: Any, given: Any) -> str:
 def _raster_bands(rasters: Any, class_rasters: Any) -> tuple[CovariateRaster, ...]:
     bands: list[CovariateRaster] = []
     for kind, paths in (("number", rasters), ("classes", class_rasters)):
-        for path in listed(paths):
+        for path in _listed(paths):
             if not isinstance(path, (str, os.PathLike)) or isinstance(paths, Mapping):
                 raise KrigingError(
                     "covariates and class_covariates must list the paths of rasters. Pass columns or arrays "

@@ -44,6 +44,11 @@ class WantedModel:
         name = Path(variogram).name
         return cls(saved, *adopt_settings(saved, name, transform, trend_order, feedback), name)
 
+    @property
+    def request(self) -> ModelRequest | None:
+        """None where nothing is fitted."""
+        return self.model if isinstance(self.model, ModelRequest) else None
+
     def settle(self, survey: Survey, feedback: Feedback) -> ModelledSurvey:
         """Fits what is not given."""
         order = self.trend_order

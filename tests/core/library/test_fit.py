@@ -6,10 +6,10 @@ import logging
 import numpy as np
 import pytest
 from datasets import scatter, simulate
-from shapely.geometry import Point, box
+from shapely.geometry import LineString, Point, box
 
 from kriging_toolbox import core
-from kriging_toolbox.core.library.methods import METHODS
+from kriging_toolbox.core.library.fitting import METHODS
 from kriging_toolbox.core.maps.grid import Tile
 from kriging_toolbox.core.maps.rasters import RasterBand
 
@@ -22,9 +22,11 @@ SETTINGS = {
     "bayes": {"chains": 1, "draws": 100, "burn_in": 100},
 }
 PROMISED = {
-    "autokrige": "minimum maximum period error_field censored_field",
+    "autokrige": "minimum maximum period error_field censored_field barriers",
     "krige": "variogram model trend_order transform mean max_points radius error_field measurement_error "
-    "non_detects",
+    "non_detects barriers",
+    "cokrige": "secondary_fields secondary model trend_order transform max_points radius non_detects",
+    "indicator": "thresholds model max_points radius non_detects",
     "ols": "trend_order transform non_detects",
     "gls": "trend_order transform non_detects",
     "medianpolish": "trend_order transform non_detects",
@@ -50,7 +52,7 @@ def test_the_promised_settings_remain():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("method", PROMISED)
+@pytest.mark.parametrize("method", [name for name in PROMISED if name not in ("cokrige", "indicator")])
 def test_every_method_predicts_maps_and_validates_alike(method, tmp_path):
     shares = []
     surface = core.fit(XY, Z, method=method, progress=shares.append, **SETTINGS.get(method, {}))
@@ -78,6 +80,39 @@ def test_kriging_equals_the_single_call_and_leaves_one_out(kriged):
     without = core.krige(XY[1:], Z[1:], XY[:1], variogram=MODEL)
     assert kriged.cross_validate().mean[0] == pytest.approx(without.mean[0])
     assert kriged.variogram == MODEL
+
+
+def test_a_barrier_keeps_the_two_sides_apart():
+    wall = LineString([(50, -500), (50, 500)])
+    surface = core.fit(XY, Z + 20 * (XY[:, 0] > 50), method="krige", variogram=MODEL, barriers=wall)
+    west, east = surface.predict([[49.5, 50], [50.5, 50]]).mean
+    assert east - west == pytest.approx(20, abs=3)
+
+
+def test_a_secondary_fills_the_gaps_on_the_same_points_or_on_others():
+    helper = Z + np.random.default_rng(1).normal(0, 0.1, len(Z))
+    given = {"method": "cokrige", "model": "exponential", "secondary_fields": {"helper": helper}}
+    together = core.fit(XY, np.where(np.arange(60) < 30, Z, np.nan), **given)
+    apart = core.fit(XY[:30], Z[:30], secondary=XY, **given)
+    found = together.predict(XY[30:]).mean
+    np.testing.assert_allclose(apart.predict(XY[30:]).mean, found)
+    assert np.std(found - Z[30:]) < 0.2 < together.cross_validate().rmse
+    with pytest.raises(core.KrigingError, match="Leave folds unset"):
+        together.cross_validate(5)
+
+
+def test_classes_come_from_names_or_from_thresholds(tmp_path):
+    given = {"method": "indicator", "model": "exponential"}
+    named = core.fit(XY, np.where(XY[:, 0] < 50, "clay", "sand"), **given)
+    with pytest.warns(UserWarning, match="1 places have no position"):
+        found = named.predict([[10, 50], [90, 50], [np.nan, 0]])
+    assert named.names == ("clay", "sand") and found.likeliest.tolist() == ["clay", "sand", None]
+    cut = core.fit(XY, XY[:, 0], thresholds=[50], **given)
+    np.testing.assert_allclose(cut.predict([[10, 50]]).probabilities, found.probabilities[:, :1], atol=0.01)
+    scores = named.cross_validate()
+    assert scores.accuracy == np.trace(scores.confusion) / len(XY) > 0.85
+    named.to_raster(tmp_path / "soil.tif", pixel_size=50, bounds=(0, 0, 100, 100))
+    assert cells(tmp_path / "soil.tif").tolist() == [[1, 2], [1, 2]]
 
 
 def test_realisations_scatter_as_the_kriging_says(kriged, tmp_path):
