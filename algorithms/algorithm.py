@@ -17,13 +17,15 @@ from .host.manual import page_address
 from .host.next_step import offer_next_step, suggested_values
 from .host.thread_state import keep_thread_state
 
+# By what the user wants to do. They are numbered, since QGIS sorts groups by their titles.
 GROUPS = {
-    "interpolation": "Interpolation",
-    "modelling": "Variograms and validation",
-    "decisions": "Simulation, totals and design",
-    "frk": "Fixed rank kriging",
-    "bayes": "Bayesian regression",
-    "data": "Tables and contours",
+    "interpolation": "1. Map a measurement",
+    "kinds": "2. Map classes, depth or time",
+    "related": "3. Map with related variables",
+    "frk": "4. Map dense sensor data",
+    "modelling": "5. Check variograms and accuracy",
+    "decisions": "6. Estimate totals, plan samples",
+    "data": "7. Import tables, draw contours",
 }
 
 

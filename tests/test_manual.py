@@ -72,8 +72,12 @@ def test_the_worked_decision_gives_what_it_says(run_page, tmp_path):
 
 def test_every_example_model_runs_through_qgis_process(run_page, tmp_path):
     models = [shutil.copy(path, tmp_path) for path in (ROOT / "resources" / "models").glob("*.model3")]
-    assert run_page("models.md").count("Model processed OK") == len(models) == 3
+    shutil.copy(BUNDLED / "meuse_area.geojson", tmp_path)
+    assert run_page("models.md").count("Model processed OK") == len(models) == 5
     assert 400 in column(tmp_path / "bands.gpkg", "lower")
+    of_cells = np.nanmean(cells(tmp_path / "automatic.tif"))
+    assert column(tmp_path / "totals.gpkg", "mean") == pytest.approx([of_cells], rel=0.05)
+    assert len(column(tmp_path / "places.gpkg", "rank")) == 10
     assert len(set(column(tmp_path / "basis.gpkg", "level"))) > 1
     assert "phi[1]" in (tmp_path / "parameters.csv").read_text()
     low, high = np.percentile(column(tmp_path / "samples.gpkg", "elev"), [25, 75])

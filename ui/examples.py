@@ -33,7 +33,12 @@ def example_model(name: str) -> QgsProcessingModelAlgorithm:
     # Without a provider, QGIS 3.22 crashes when the model is run.
     model.setProvider(QgsApplication.processingRegistry().providerById("model"))
     # Set here, since a model file cannot name a path within the plugin.
-    meuse = {"table": str(RESOURCES / "data" / "meuse.csv"), "crs": "EPSG:28992", "field": "zinc"}
+    meuse = {
+        "table": str(RESOURCES / "data" / "meuse.csv"),
+        "crs": "EPSG:28992",
+        "field": "zinc",
+        "zones": str(RESOURCES / "data" / "meuse_area.geojson"),
+    }
     for parameter, value in meuse.items():
         if (definition := model.parameterDefinition(parameter)) is not None:
             definition.setDefaultValue(value)

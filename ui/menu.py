@@ -38,6 +38,8 @@ class Menu:
         self._add(samples, tr("Sinjar: water table in wells"), partial(self._load_samples, "sinjar_wells"))
         models = menu.addMenu(tr("Open example model"))
         for name, title in (
+            ("table_to_zones", tr("From a table to a map and totals over zones")),
+            ("sampling_design", tr("From samples to a sampling design")),
             ("table_to_bands", tr("From a table to contour bands")),
             ("fixed_rank", tr("Basis and fixed rank kriging")),
             ("bayesian", tr("Bayesian fit and prediction")),

@@ -70,7 +70,9 @@ SPECS = (
         "It gives rasters of the prediction, standard deviation, 95% limits, quantiles and exceedance "
         "probability, as well as contours, values at target points and a report.",
         "kriging,autokrige,automatic,interpolation,interpolate,points to raster,heat map,surface,grid,"
-        "uncertainty,empirical bayesian kriging,ebk,censored,detection limit,wind direction,geostatistics",
+        "uncertainty,empirical bayesian kriging,ebk,censored,detection limit,wind direction,geostatistics,"
+        "heatmap,contamination,rainfall,dem,groundwater,barriers,faults,non-detects,exceedance,quantiles,"
+        "idw,spline",
         _autokrige,
     ),
 )

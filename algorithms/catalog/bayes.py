@@ -193,7 +193,7 @@ SPECS = (
     Spec(
         "bayesfit",
         "Bayesian fit",
-        "bayes",
+        "related",
         "Fits a spatial regression to one or several responses that were measured on the same plots. Use it "
         "where responses inform each other, or where intervals must include the uncertainty of the model "
         "itself. The sampler tunes itself, and runs until its chains have converged.\n\n"
@@ -205,7 +205,7 @@ SPECS = (
     Spec(
         "bayespredict",
         "Bayesian prediction",
-        "bayes",
+        "related",
         "Maps every response of a Bayesian fit, with intervals that include the uncertainty of the model. "
         "Give it the posterior file and the covariate rasters of the fit; they are matched by name. At "
         "target points, fields with those names work too.\n\n"
@@ -217,7 +217,7 @@ SPECS = (
     Spec(
         "bayescompare",
         "Bayesian model comparison",
-        "bayes",
+        "related",
         "Fits seven covariance structures, from a plain regression to fully correlated responses, and ranks "
         "them by DIC. Use it to choose the spatial covariance, decay and noise of a Bayesian fit.\n\n"
         "It gives the ranking as a table, and a report.",

@@ -152,7 +152,8 @@ SPECS = (
         "smooth map misleads: as input to a flow or cost model, or for the size of connected patches.\n\n"
         "It gives a raster with a band for each realisation, values at target points, and the realisations' "
         "mean, standard deviation, quantiles and exceedance probability.",
-        "gaussian simulation,sequential,sgs,realisations,realizations,monte carlo,stochastic,geostatistics",
+        "gaussian simulation,sequential,sgs,realisations,realizations,monte carlo,stochastic,geostatistics,"
+        "simulate,random field,risk,ensemble,uncertainty",
         _simulate,
     ),
     Spec(
@@ -163,7 +164,8 @@ SPECS = (
         "gives the share of the area above it. Zonal statistics of a kriged raster cannot give these limits "
         "or shares, since the map is too smooth and its errors are correlated.\n\n"
         "It gives the polygons with the estimates as fields, and a report.",
-        "zonal statistics,block kriging,polygon,area,total,stock,tonnage,volume,exceedance,field average",
+        "zonal statistics,block kriging,polygon,area,total,stock,tonnage,volume,exceedance,field average,"
+        "districts,parcels,catchment,sum,reserves,confidence interval",
         _zonal,
     ),
     Spec(
@@ -174,7 +176,8 @@ SPECS = (
         "crossed. It can also rank the present stations by how little they add.\n\n"
         "It gives ranked points, the standard deviation that will remain, and a report that plots the "
         "uncertainty against the number of samples.",
-        "sampling design,infill,boreholes,monitoring network,optimisation,optimization,thinning,budget",
+        "sampling design,infill,boreholes,monitoring network,optimisation,optimization,thinning,budget,"
+        "sample locations,new wells,survey,plan,optimise,optimize,placement",
         _design,
     ),
 )

@@ -124,7 +124,7 @@ SPECS = (
         "It gives rasters of the prediction and its uncertainty, contours, values at target points, the "
         "samples with their noise smoothed away, and a report with held-out errors.",
         "frk,big data,large,satellite,remote sensing,yield monitor,sensor,tracks,smoothing,denoise,low rank,"
-        "basis functions,em,interpolation,gap filling",
+        "basis functions,em,interpolation,gap filling,lidar,million",
         _frk,
     ),
     Spec(

@@ -192,7 +192,8 @@ SPECS = (
         "It gives rasters of the prediction, standard deviation, variance, 95% limits and exceedance "
         "probability, as well as contours, values at target points and a report.",
         "ordinary kriging,simple kriging,universal kriging,regression kriging,external drift,block kriging,"
-        "interpolation,interpolate,geostatistics,gaussian process,surface,grid,uncertainty",
+        "interpolation,interpolate,geostatistics,gaussian process,surface,grid,uncertainty,points to raster,"
+        "covariates,barriers,faults,lognormal,exceedance",
         _krige,
     ),
     Spec(
@@ -203,7 +204,8 @@ SPECS = (
         "inspect or control the model before kriging, or to share one model among several maps.\n\n"
         "It gives a variogram file for kriging, the bins as a table, a chart, and a report with directional "
         "variograms and a variogram map.",
-        "semivariogram,semivariance,variography,autocorrelation,nugget,sill,range,anisotropy,geostatistics",
+        "semivariogram,semivariance,variography,autocorrelation,nugget,sill,range,anisotropy,geostatistics,"
+        "correlogram,spatial correlation,covariance",
         _variogram,
     ),
     Spec(
@@ -213,7 +215,8 @@ SPECS = (
         "Fits a polynomial in the coordinates, and covariates, to show the broad pattern of a value or to "
         "test for one. The trend order is the polynomial's degree. For local detail, use kriging.\n\n"
         "It gives the surface with its uncertainty, the coefficients with their tests, residuals, and R².",
-        "polynomial,regression,least squares,median polish,detrend,interpolation,global polynomial",
+        "polynomial,regression,least squares,median polish,detrend,interpolation,global polynomial,plane,"
+        "ols,gls",
         _trend_surface,
     ),
     Spec(
@@ -223,7 +226,7 @@ SPECS = (
         "Draws the contours of a raster, at round levels or at levels that you list. Use it on a "
         "prediction, a standard deviation or a probability.\n\n"
         "It gives labelled lines, and filled bands that cover every cell with a value.",
-        "isolines,isopleths,isobands,filled contours,contour polygons",
+        "isolines,isopleths,isobands,filled contours,contour polygons,isohyets,isobaths,water table",
         _contours,
     ),
 )

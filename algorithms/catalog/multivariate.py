@@ -138,7 +138,7 @@ SPECS = (
     Spec(
         "cokrige",
         "Cokriging",
-        "interpolation",
+        "related",
         "Maps a costly measurement with the help of related ones that are known at more places, such as "
         "cadmium with zinc, or clay with conductivity. The secondary fields may lie in the same layer or in "
         "another.\n\n"
@@ -147,13 +147,13 @@ SPECS = (
         "It gives the same maps as kriging, a chart of the direct and cross variograms, and the model as a "
         "file that you can edit and hand back.",
         "co-kriging,cokriging,multivariate,secondary,auxiliary,cross variogram,coregionalisation,"
-        "coregionalization,lmc,interpolation,geostatistics",
+        "coregionalization,lmc,interpolation,geostatistics,collocated",
         _cokrige,
     ),
     Spec(
         "indicator",
         "Indicator kriging (classes)",
-        "interpolation",
+        "kinds",
         "Maps classes, such as soil or rock types, from a field of text or codes. With thresholds it cuts "
         "numbers into classes, such as below and above a legal limit.\n\n"
         "The variograms are fitted automatically, and the log says how often a held-out sample gets its own "
@@ -161,7 +161,7 @@ SPECS = (
         "It gives the likeliest class as a raster and as polygons, each class's probability, the entropy, "
         "and a report with the confusion matrix.",
         "indicator kriging,categorical,category,class,classification,soil type,lithology,facies,probability,"
-        "threshold,entropy,interpolation",
+        "threshold,entropy,interpolation,geology,land cover,presence,exceedance",
         _indicator,
     ),
 )

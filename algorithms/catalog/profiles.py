@@ -182,27 +182,27 @@ SPECS = (
     Spec(
         "krige3d",
         "Kriging with depth (3D)",
-        "interpolation",
+        "kinds",
         "Maps samples from boreholes or soil profiles at any depth or elevation. It gives a band for each "
         "level, values at target points, and a vertical section along a line.\n\n"
         "The horizontal and the vertical range, a trend with depth and the offset that a whole hole shares "
         "are fitted, and each can be given. The log says how well whole holes are predicted when they are "
         "left out.",
         "3d,three-dimensional,depth,borehole,drillhole,well,soil profile,section,cross-section,block model,"
-        "kriging,interpolation,geostatistics",
+        "kriging,interpolation,geostatistics,voxel,volume,horizons,layers",
         _krige3d,
     ),
     Spec(
         "spacetime",
         "Kriging with time (space-time)",
-        "interpolation",
+        "kinds",
         "Maps the records of stations through time, and fills their gaps. It gives a dated band for each "
         "step, and values at dated target points. Stations may come and go, and need not be read at the "
         "same times.\n\n"
         "The model has a spatial, a temporal and a joint part, and a lasting offset for each station. The "
         "log says how well gaps and whole stations are predicted when they are left out.",
         "space-time,spatio-temporal,time series,station,monitoring,gap filling,animation,temporal,kriging,"
-        "interpolation,geostatistics",
+        "interpolation,geostatistics,spatiotemporal,spacetime,dates,daily,monthly",
         _spacetime,
     ),
 )

@@ -70,7 +70,8 @@ SPECS = (
         "minutes and seconds, WKT points, and non-detects. The log names every row and cell "
         "that it skips. Where a file can be read in two ways, the message names the parameter that "
         "settles it.",
-        "csv,excel,xlsx,xls,ods,xyz,wkt,pivot,spreadsheet,delimited text,import,table,points,coordinates,dms",
+        "csv,excel,xlsx,xls,ods,xyz,wkt,pivot,spreadsheet,delimited text,import,table,points,coordinates,"
+        "dms,latitude,longitude,txt,laboratory",
         _import_table,
     ),
 )

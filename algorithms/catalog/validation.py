@@ -59,7 +59,8 @@ SPECS = (
         "uncertainty is honest. Use it with the settings that you mean to krige with.\n\n"
         "It gives the samples with their errors, a report, and scores: the smaller RMSE and CRPS the better; "
         "RMSSE should be near 1 and the coverage near 0.95.",
-        "cross-validation,cross validation,leave one out,k-fold,accuracy,rmse,error,kriging",
+        "cross-validation,cross validation,leave one out,k-fold,accuracy,rmse,error,kriging,crossvalidation,"
+        "validate,residuals,jackknife",
         _cross_validate,
     ),
     Spec(
@@ -69,7 +70,8 @@ SPECS = (
         "Ranks the mean, inverse distance, trend surfaces, ordinary and universal kriging with each model, "
         "and fixed rank kriging, all on the same held-out samples. Use it to choose a method.\n\n"
         "It gives the ranking, a report, and the best kriging model as a variogram file.",
-        "idw,inverse distance,model selection,ranking,accuracy,cross-validation,interpolation,kriging",
+        "idw,inverse distance,model selection,ranking,accuracy,cross-validation,interpolation,kriging,best,"
+        "choose,which,comparison",
         _compare,
     ),
 )

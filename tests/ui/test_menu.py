@@ -99,7 +99,7 @@ def test_the_translation_source_has_the_provider_and_the_editor():
     sources = {
         each.text for each in ElementTree.parse(translation.FOLDER / "kriging_toolbox.ts").iter("source")
     }
-    assert {"Kriging", "Bayesian regression", "Transform", "Krige…", "Load sample data"} <= sources
+    assert {"Kriging", "1. Map a measurement", "Transform", "Krige…", "Load sample data"} <= sources
 
 
 def test_a_translation_is_loaded_for_the_language_of_qgis(plugin, monkeypatch, tmp_path):

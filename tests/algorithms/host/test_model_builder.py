@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
 )
+from shapely.geometry import box
 from toolbox import Log, cells, centres, column
 
 from kriging_toolbox.algorithms.catalog import SPECS
@@ -17,6 +18,18 @@ from kriging_toolbox.ui.examples import example_model
 
 Source = QgsProcessingModelChildParameterSource
 QUICK = {"CHAINS": 2, "DRAWS": 30, "BURN_IN": 30}
+SPHERICAL = {"MODEL": "spherical"}
+WITH_NUMBERS = {
+    **dict.fromkeys(["variogram", "krige", "crossvalidate", "trendsurface", "frk"], {"TREND_ORDER": 1}),
+    **dict.fromkeys(["autokrige", "bayesfit"], {}),
+    "zonal": SPHERICAL,
+    "simulate": SPHERICAL,
+    "design": {"COUNT": 1, "PIXEL_SIZE": 10, **SPHERICAL},
+    "cokrige": {"SECONDARY_FIELDS": ["x"], **SPHERICAL},
+    "indicator": {"THRESHOLDS": "0", **SPHERICAL},
+    "krige3d": {"Z_FIELD": "level", **SPHERICAL},
+    "spacetime": {"TIME_FIELD": "level", **SPHERICAL},
+}
 
 
 @pytest.fixture
@@ -59,6 +72,31 @@ def test_table_to_bands_equals_its_steps(toolbox):
     assert set(np.diff(levels)) == {round(toolbox.run("crossvalidate", **given)["RMSE"], -1)}
 
 
+def test_table_to_zones_maps_and_sums_within_the_zones(toolbox):
+    xy = scatter(40)
+    table = toolbox.path(".csv")
+    np.savetxt(table, np.column_stack([xy, 50 + xy[:, 0]]), delimiter=",", header="x,y,z", comments="")
+    zones = toolbox.layer([box(10, 10, 40, 90).wkt, box(60, 10, 90, 90).wkt])
+    outputs = {"autokrige:prediction": toolbox.path(".tif"), "zonal:totals": toolbox.path(".gpkg")}
+    given = {"table": table, "crs": "EPSG:32631", "field": "z", "zones": zones, "pixel_size": 10}
+    run(example_model("table_to_zones"), **given, threshold=100, **outputs)
+    x, _ = centres(outputs["autokrige:prediction"])
+    expected = np.where(np.abs(x - 50) < 10, np.nan, 50 + x)
+    np.testing.assert_allclose(cells(outputs["autokrige:prediction"]), expected, atol=2)
+    np.testing.assert_allclose(column(outputs["zonal:totals"], "mean"), [75, 125], atol=2)
+    np.testing.assert_allclose(column(outputs["zonal:totals"], "share"), [0, 1], atol=0.01)
+
+
+def test_sampling_design_equals_a_single_run(toolbox, samples):
+    places = toolbox.path(".gpkg")
+    given = {"samples": samples, "field": "z", "count": 3, "pixel_size": 5, "design:places": places}
+    run(example_model("sampling_design"), **given)
+    same = {"INPUT": samples, "FIELD": "z", "COUNT": 3, "PIXEL_SIZE": 5, "TRANSFORM": "normalscore"}
+    direct = toolbox.run("design", **same, OUTPUT=".gpkg")["OUTPUT"]
+    assert column(places, "rank").tolist() == [1, 2, 3]
+    np.testing.assert_allclose(column(places, "stddev"), column(direct, "stddev"), rtol=1e-6)
+
+
 def test_fixed_rank_equals_a_run_with_that_layout(toolbox, samples):
     given = {"samples": samples, "field": "z", "pixel_size": 5, "frk:prediction": toolbox.path(".tif")}
     # Were the basis skipped, the second step would lay out another in silence.
@@ -78,11 +116,24 @@ def test_bayesian_recovers_the_surface(toolbox, samples):
     assert "phi[1]" in column(outputs["bayesfit:parameters"], "parameter")
 
 
-@pytest.mark.parametrize("name", ["variogram", "krige", "crossvalidate", "trendsurface", "frk", "bayesfit"])
+def inputs_of(name, toolbox, samples):
+    if name == "bayesfit":
+        return {"INPUT": samples, "FIELDS": ["z"], **QUICK}
+    inputs = {"INPUT": samples, "FIELD": "z", **WITH_NUMBERS[name]}
+    if name == "zonal":
+        inputs["ZONES"] = toolbox.layer([box(10, 10, 40, 90).wkt])
+    if name in ("cokrige", "krige3d", "spacetime"):
+        xy = np.repeat(scatter(12), 4, axis=0)
+        level = np.tile(np.arange(4), 12)
+        z = np.sin(xy[:, 0] / 20 + level / 3) + np.random.default_rng(0).normal(0, 0.1, 48)
+        inputs["INPUT"] = toolbox.points(xy, z=z, level=level, x=xy[:, 0])
+    return inputs
+
+
+@pytest.mark.parametrize("name", WITH_NUMBERS)
 def test_every_number_feeds_a_later_step(toolbox, samples, name):
     model = QgsProcessingModelAlgorithm("numbers")
-    inputs = {"FIELDS": ["z"], **QUICK} if name == "bayesfit" else {"FIELD": "z", "TREND_ORDER": 1}
-    add_step(model, "first", f"kriging:{name}", INPUT=samples, **inputs)
+    add_step(model, "first", f"kriging:{name}", **inputs_of(name, toolbox, samples))
     outputs = model.childAlgorithm("first").algorithm().outputDefinitions()
     numbers = [each.name() for each in outputs if each.type() == "outputNumber"]
     given = {"MODEL": "spherical", "NUGGET": 0, "PARTIAL_SILL": 1, "RANGE": 1e-6}
@@ -105,7 +156,7 @@ def test_no_algorithm_with_numbers_is_left_out_above(plugin):
         for each in registry.algorithmById(f"kriging:{spec.name}").outputDefinitions()
         if each.type() == "outputNumber"
     }
-    assert with_numbers == set(test_every_number_feeds_a_later_step.pytestmark[0].args[1])
+    assert with_numbers == set(WITH_NUMBERS)
 
 
 def test_names_files_and_rasters_feed_later_steps(toolbox, samples):
