@@ -56,7 +56,8 @@ def read_cokriging_input(job: Job, feedback: Feedback) -> CokrigingInput:
         duplicates=job.text("DUPLICATES"),
         reprojected=crs_text(open_source(job, name).sourceCrs()) != layer.points.crs,
     )
-    return CokrigingInput(layer, variables, saved and saved.model_for(variables, file_name, feedback))
+    given = None if saved is None else saved.model_for(variables, file_name, feedback)
+    return CokrigingInput(layer, variables, given)
 
 
 def _read_saved(job: Job, fields: Sequence[str], file_name: str) -> SavedCoregionalisation:

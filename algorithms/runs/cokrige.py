@@ -27,8 +27,8 @@ def run(job: Job) -> None:
         places=_places(job, request),
     )
     job.set_results(
-        RMSE=settled.validation and settled.validation.scores.rmse,
-        RMSE_ALONE=settled.alone and settled.alone.scores.rmse,
+        RMSE=settled.validation.scores.rmse if settled.validation else None,
+        RMSE_ALONE=settled.alone.scores.rmse if settled.alone else None,
     )
     predictor = InDataUnit(settled.predictor, survey.transform)
     maps = write_map(job, request, predictor, [survey.name], settled.description, feedback.part(0.5, 0.95))

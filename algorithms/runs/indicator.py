@@ -23,7 +23,9 @@ def run(job: Job) -> None:
     validation = validate_classes(kriging, survey, feedback)
     if validation is not None:
         validation.log(feedback)
-    job.set_results(ACCURACY=validation and validation.accuracy, BRIER=validation and validation.brier)
+    job.set_results(
+        ACCURACY=validation.accuracy if validation else None, BRIER=validation.brier if validation else None
+    )
     thumbnails = write_class_map(job, request, kriging, feedback.part(0.5, 0.95))
     if job.has("OUTPUT_REPORT"):
         from ...core.report.classes import classes_page

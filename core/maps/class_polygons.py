@@ -6,7 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from shapely import wkb
-from shapely.geometry import MultiPolygon
+from shapely.geometry import MultiPolygon, Polygon
 
 from ..base.errors import Cancelled
 from ..base.feedback import Feedback
@@ -26,7 +26,7 @@ def class_polygons(path: Path, feedback: Feedback) -> dict[int, bytes]:
             return False
         return True
 
-    parts = defaultdict(list)
+    parts: defaultdict[int, list[Polygon]] = defaultdict(list)
     try:
         with gdal_errors(_FAILURE):
             raster = gdal.Open(str(path))

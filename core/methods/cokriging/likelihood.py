@@ -77,7 +77,7 @@ class BlockLikelihood:
         further = model.correlations(distances * (1 + _STEP))
         metrics = [
             np.einsum("ce,e->c", self._products, slopes * share.take(self._pairs) * (far - near))
-            * each.range**2
+            * (each.range or 1.0) ** 2
             for share, near, far, each in zip(model.shares(), correlations, further, model.structures)
         ]
         halves = np.reshape(matrices, model.matrices.shape) / 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -59,14 +60,14 @@ class Cokriging:
     def leave_out(self, rows: Array, radii: Array) -> Gaussian:
         """Each primary sample of `rows`, without itself and without each secondary within its radius."""
         hidden = self.trees.hidden_with(rows, radii)
-        system = self.kriging.system
+        system: Any = self.kriging.system
         if isinstance(system, LargeCokriging):
             estimate = system.leave_out(hidden)
         elif isinstance(system, LocalSystem) and self.finder is not None:
             by_sample = np.full((self.finder.sizes[0], hidden.shape[1]), -1, np.int32)
             by_sample[rows] = hidden
             estimate = replace(system, finder=replace(self.finder, hidden=by_sample)).leave_one_out(rows)
-        elif isinstance(system, FarField):
+        else:
             estimate = _leave_out_globally(system.system, hidden)
         scale = system.kernel.scale
         return Gaussian(
@@ -91,6 +92,7 @@ def make_cokriging(
     trees = Trees.of([survey.samples.coords for survey in variables.surveys])
     finder, neighbourhood = _choose_finder(variables, search, feedback)
     feedback.info(f"Cokriging with {', '.join(variables.names[1:])}, {neighbourhood}.")
+    system: Any  # `Kriging` needs only what `LargeCokriging` has in common with its own systems
     if finder is not None:
         system = LocalSystem.of(samples, kernel, trend, finder, 1, feedback)
     elif is_large(len(samples), search):

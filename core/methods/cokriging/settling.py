@@ -93,10 +93,11 @@ def settle(
     cokriging = make_cokriging(used, model, feedback.part(0.7, 0.9), search)
     validations = [_validate(cokriging, used, each, feedback.part(0.9, 1)) for each in places]
     settled = Settled(variables, model, cokriging, validations[0], alone.alone)
-    if alone.alone is None or None in validations:
+    scored = [(each, where) for each, where in zip(validations, places) if each is not None]
+    if alone.alone is None or not scored:
         return _completed(settled, members, given, feedback)
-    ratios = [_modelled_rmse(each) / _modelled_rmse(alone.alone) for each in validations]
-    for validation, ratio, where in zip(validations, ratios, places):
+    ratios = [_modelled_rmse(each) / _modelled_rmse(alone.alone) for each, _ in scored]
+    for (validation, where), ratio in zip(scored, ratios):
         _log_verdict(validation, alone.alone, ratio, where is None, feedback)
     if given is None and not min(ratios) < 1:
         feedback.conclude("Choice", "The primary is kriged alone, since that does at least as well.")

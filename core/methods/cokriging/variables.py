@@ -69,8 +69,9 @@ class Variables:
 
     def shared(self, first: int, second: int) -> tuple[Array, Array]:
         """The samples of two variables at the sites that have both."""
-        sites = (self.stacking.site[self.stacking.response == index] for index in (first, second))
-        return np.intersect1d(*sites, return_indices=True)[1:]
+        sites, others = (self.stacking.site[self.stacking.response == index] for index in (first, second))
+        _, rows, other_rows = np.intersect1d(sites, others, return_indices=True)
+        return rows, other_rows
 
 
 def gather_variables(
