@@ -62,8 +62,8 @@ def samples(duplicates: tuple[str, ...] = choices.DUPLICATES) -> list[Definition
 
 
 def use_z() -> Definition:
-    return p.flag(
-        "USE_Z", "Use the points' Z", "Takes the value from the points' own Z, in place of a field."
+    return p.added_later(
+        p.flag("USE_Z", "Use the points' Z", "Takes the value from the points' own Z, in place of a field.")
     )
 
 
@@ -76,12 +76,14 @@ def no_data() -> Definition:
 
 
 def non_detects() -> Definition:
-    return p.choice(
-        "NON_DETECTS",
-        "Non-detects",
-        "What to do with values below a detection limit. 'skip' leaves them out, which makes the map too "
-        "high. 'half' uses half of the limit, and 'limit' uses the limit itself.",
-        choices.NON_DETECTS,
+    return p.added_later(
+        p.choice(
+            "NON_DETECTS",
+            "Non-detects",
+            "What to do with values below a detection limit. 'skip' leaves them out, which makes the map too "
+            "high. 'half' uses half of the limit, and 'limit' uses the limit itself.",
+            choices.NON_DETECTS,
+        )
     )
 
 
@@ -394,10 +396,12 @@ def map_options() -> list[Definition]:
             "predicted points: q2_5, q50, q90.",
         ),
         *captions(),
-        p.flag(
-            "CLOUD_OPTIMISED",
-            "Cloud-optimised GeoTIFFs",
-            "Lays the rasters out for reading over the web. A name that ends in .cog.tif does the same.",
+        p.added_later(
+            p.flag(
+                "CLOUD_OPTIMISED",
+                "Cloud-optimised GeoTIFFs",
+                "Lays the rasters out for reading over the web. A name that ends in .cog.tif does the same.",
+            )
         ),
         p.text(
             "SCHEDULER",

@@ -54,6 +54,12 @@ def described(parameter: Definition, help: str, advanced: bool = False) -> Defin
     return parameter
 
 
+def added_later(parameter: Definition) -> Definition:
+    """For a new parameter of a released algorithm: QGIS refuses a stored model that lacks a mandatory one."""
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return parameter
+
+
 def number(
     name: str,
     label: str,
