@@ -46,8 +46,8 @@ def _map() -> list[Definition]:
     p.described(
         pixel, "In the raster's unit. Unset: a round number that gives about a million cells in all bands."
     )
-    (unit,) = (each for each in options if each.name() == "UNIT")
-    p.described(unit, unit.help(), advanced=True)  # the third axis needs its room in the dialog
+    (extent,) = (each for each in options if each.name() == "EXTENT")
+    p.described(extent, extent.help(), advanced=True)  # the third axis needs its room in the dialog
     return [*options, kriging.block(), *groups.map_outputs()]
 
 

@@ -103,7 +103,9 @@ def test_fixed_rank_equals_a_run_with_that_layout(toolbox, samples):
     with pytest.raises(QgsProcessingException, match="basis"):
         run(example_model("fixed_rank"), **given)
     result = run(example_model("fixed_rank"), **given, **{"frkbasis:basis": "TEMPORARY_OUTPUT"})
-    direct = toolbox.run("frk", INPUT=samples, FIELD="z", LAYOUT="hexagonal", PIXEL_SIZE=5, OUTPUT=".tif")
+    direct = toolbox.run(
+        "frk", INPUT=samples, FIELD="z", LAYOUT="hexagonal", FINE_SCALE="cells", PIXEL_SIZE=5, OUTPUT=".tif"
+    )
     np.testing.assert_allclose(cells(result["frk:prediction"]), cells(direct["OUTPUT"]), atol=1e-3)
 
 
