@@ -13,7 +13,6 @@ _DOCS = Path(__file__).parents[2] / "docs"
 _PAGES = {
     "autokrige": "automatic",
     "krige": "kriging",
-    "trendsurface": "validation",
     "krige3d": "depth",
     "spacetime": "time",
     "crossvalidate": "validation",
