@@ -48,10 +48,9 @@ def write_rows(job: Job, name: str, fields: QgsFields, kind: Any, crs: Any, rows
     job.results.setdefault(name, destination)
     if not crs.isValid() and (layer := job.context.getMapLayer(destination)) is not None:
         layer.setCrs(crs)  # a temporary layer would say WGS 84
-    made = (_feature(*row) for row in rows)
     count = 0
     try:
-        while batch := list(islice(made, _BATCH)):
+        for batch in _batches(rows):
             job.feedback.check()
             if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
                 raise _failure(job, name, sink.lastError())
@@ -118,16 +117,23 @@ def _as_text(value: Any) -> Any:
     return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _feature(geometry: Any, attributes: Sequence[Any]) -> QgsFeature:
-    feature = QgsFeature()
-    if isinstance(geometry, (bytes, bytearray)):
-        wkb = bytes(geometry)
-        geometry = QgsGeometry()
-        geometry.fromWkb(wkb)
-    if geometry is not None:
-        feature.setGeometry(geometry)
-    feature.setAttributes(list(attributes))
-    return feature
+def _batches(rows: Iterable[Row]) -> Iterator[list[QgsFeature]]:
+    """Each batch refills the features of the last: making QGIS's objects costs as much as storing them."""
+    features: list[QgsFeature] = []
+    shape = QgsGeometry()
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _BATCH)):
+        features = features[: len(batch)] or [QgsFeature() for _ in batch]
+        for feature, (geometry, attributes) in zip(features, batch):
+            if isinstance(geometry, (bytes, bytearray)):
+                shape.fromWkb(bytes(geometry))
+                feature.setGeometry(shape)
+            elif geometry is None:
+                feature.clearGeometry()
+            else:
+                feature.setGeometry(geometry)
+            feature.setAttributes(list(attributes))
+        yield features
 
 
 def _check_file(job: Job, name: str, fields: list[str], count: int) -> list[str]:

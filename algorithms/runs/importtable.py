@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import starmap
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsPoint
 
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
@@ -21,6 +23,7 @@ from ..outputs import bulk
 from ..outputs.vectors import Row, write_layer
 
 _RESERVED = ("fid", "geom")  # a GeoPackage's own columns
+_POINT_AS_WKB = partial(struct.Struct("<BIdd").pack, 1, 1)  # little-endian, and of the type point
 
 
 def run(job: Job) -> None:
@@ -68,11 +71,10 @@ def _rows(table: PointTable, kinds: Sequence[type], feedback: Feedback) -> Itera
     for rows in slices(len(table.xy), 50_000 // len(kinds)):
         feedback.progress(rows.start / len(table.xy))
         columns = [_cells(field.values[rows], kind) for field, kind in zip(table.fields, kinds)]
-        for point, attributes in zip(table.xy[rows].tolist(), zip(*columns)):
-            yield QgsGeometry(QgsPoint(*point)), attributes
+        yield from zip(starmap(_POINT_AS_WKB, table.xy[rows].tolist()), zip(*columns))
 
 
 def _cells(values: Array, kind: type) -> list[Any]:
-    if kind is str:
+    if kind is str or (kind is float and not np.isnan(values).any()):
         return values.tolist()
     return [None if gap else kind(value) for value, gap in zip(values.tolist(), np.isnan(values).tolist())]

@@ -71,3 +71,13 @@ def test_a_temporary_layer_of_plain_coordinates_has_no_crs(toolbox, tmp_path):
     (tmp_path / "plot.csv").write_text("x,y,z\n1,2,3\n4,5,6\n")
     layer = toolbox.run("importtable", INPUT=str(tmp_path / "plot.csv"), OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
     assert layer.featureCount() == 2 and not layer.crs().isValid()
+
+
+def test_no_row_inherits_from_the_batch_before_it(toolbox, wells, monkeypatch):
+    monkeypatch.setattr("kriging_toolbox.algorithms.outputs.sinks._BATCH", 2)
+    places = [(1, 2), (3, 4), None, (7, 8), (9, 10)]
+    targets = toolbox.points(places, n=[0, 1, 2, None, 4])
+    result = toolbox.run("krige", INPUT=wells, TARGETS=targets, OUTPUT_POINTS="TEMPORARY_OUTPUT", **MODEL)
+    features = list(result["OUTPUT_POINTS"].getFeatures())
+    assert [tuple(each.geometry().asPoint()) if each.hasGeometry() else None for each in features] == places
+    assert [each["n"] or 0 for each in features] == [0, 1, 2, 0, 4]
