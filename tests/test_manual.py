@@ -3,12 +3,14 @@
 import os
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 
 import numpy as np
 import pytest
 from datasets import BUNDLED, ROOT
+from qgis.core import QgsApplication
 from toolbox import cells, column
 
 DOCS = ROOT / "docs"
@@ -93,6 +95,24 @@ def test_a_generated_file_is_current(plugin, script, function, path):
     names = runpy.run_path(str(ROOT / "scripts" / script))
     is_current = names[path].read_text(encoding="utf-8") == names[function]()
     assert is_current, "run 'make reference'"
+
+
+def test_every_command_names_real_parameters_and_bundled_files(plugin):
+    text = "\n".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md")).replace("\\\n", " ")
+    commands = re.findall(r"^qgis_process run (kriging:\w+) -- (.*)", text, re.M)
+    assert commands
+    for name, arguments in commands:
+        algorithm = QgsApplication.processingRegistry().algorithmById(name)
+        for argument in shlex.split(arguments):
+            parameter, value = argument.split("=", 1)
+            assert algorithm.parameterDefinition(parameter), f"{name} has no {parameter}"
+            assert not value.startswith("resources/") or (ROOT / value).exists()
+
+
+def test_the_guide_to_the_methods_names_every_algorithm(plugin):
+    named = set(re.findall(r"kriging:\w+", (DOCS / "choosing.md").read_text(encoding="utf-8")))
+    provider = QgsApplication.processingRegistry().providerById("kriging")
+    assert named == {algorithm.id() for algorithm in provider.algorithms()}
 
 
 def test_each_picture_exists_and_is_shown():
