@@ -72,7 +72,7 @@ class LargeCokriging:
             correction = drift.basis @ (solved.residuals @ rough.weighted_terms)
             drift = replace(drift, coefficients=drift.coefficients + correction)
             shared = kernel.coregionalisation.nugget[0, stacking.response]
-            nuggets = np.bincount(stacking.site, shared * solved.weights)
+            nuggets = np.bincount(stacking.site, shared * solved.weights).astype(float)
         except Unsuited as failure:
             feedback.warn(
                 f"The global solver {failure.reason}, so the prediction is blended from overlapping local "

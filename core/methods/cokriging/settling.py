@@ -169,7 +169,7 @@ def _between_samples(cokriging: Cokriging) -> Array:
 def _modelled_rmse(validation: Validation) -> float:
     """On the transformed scale, where a few large values do not decide."""
     errors = validation.transform.forward(validation.observed) - validation.held_out.mean
-    return float(np.sqrt(np.nanmean(errors**2))) or np.finfo(float).tiny
+    return float(np.sqrt(np.nanmean(errors**2))) or float(np.finfo(float).tiny)
 
 
 def _log_verdict(

@@ -113,7 +113,8 @@ def lay_out(
             break
         parts.append((centres[kept], np.full(count, radius), np.full(count, number), support[kept]))
         dropped += planned - count
-    basis = replace(Basis(*map(np.concatenate, zip(*parts))), anisotropy=anisotropy)
+    centres, radii, numbers, support = map(np.concatenate, zip(*parts))
+    basis = Basis(centres, radii, numbers, support, anisotropy)
     _require_functions(basis, dropped, layout.min_support, len(coords), feedback)
     return basis
 

@@ -20,9 +20,16 @@ XY = scatter(40)
 Z = np.sin(XY[:, 0] / 20) + XY[:, 1] / 40
 
 
-def krige(toolbox, layer, field="z"):
+def krige(toolbox, layer, field="z", **options):
     result = toolbox.run(
-        "krige", INPUT=layer, FIELD=field, EXTENT="0,100,0,100", PIXEL_SIZE=20, OUTPUT=".tif", **MODEL
+        "krige",
+        INPUT=layer,
+        FIELD=field,
+        EXTENT="0,100,0,100",
+        PIXEL_SIZE=20,
+        OUTPUT=".tif",
+        **MODEL,
+        **options,
     )
     return cells(result["OUTPUT"])
 
@@ -47,7 +54,7 @@ def test_rows_without_a_value_or_a_place_are_skipped_and_zeros_stay(toolbox, bul
     np.testing.assert_allclose(krige(toolbox, layer), 7)
     assert bulk_reads()
     assert "Skipped 4 of 8 rows: 1 with no geometry, 3 with no number" in toolbox.warnings
-    assert krige(toolbox, toolbox.points([*corners, (50, 50)], z=[7] * 4 + [0]))[2, 2] == 0
+    assert krige(toolbox, toolbox.points([*corners, (50, 50)], z=[7] * 4 + [0]), EXACT=True)[2, 2] == 0
 
 
 def test_a_filter_and_a_selection_are_honoured(toolbox, bulk_reads):
