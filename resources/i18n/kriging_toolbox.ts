@@ -4,6 +4,22 @@
   <context>
     <name>KrigingToolbox</name>
     <message>
+      <source>'auto' is restricted maximum likelihood with weak priors. 'ml' and 'reml' are full and restricted maximum likelihood without priors. The other choices fit the curve to the bins by least squares, with different weights.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>'hull' leaves out the cells outside the samples' convex hull.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>'mean' and 'maximum' lower the mean or the largest variance of the map. 'threshold' finds out where the threshold is crossed. 'thin' ranks the present stations by how little is lost without them.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>'structured' estimates one variance for each level. 'full' estimates every covariance, which suits only a small basis and is less reliable in gaps.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>'{path}' could not be written: {cause}.</source>
       <translation type="unfinished" />
     </message>
@@ -12,11 +28,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>1, 4 or 8. Shares the neighbours among directions, which helps with samples along lines.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>1, or 2 for a short and a long range. Unset: 1, or 2 where the automatic fit sees clear evidence.</source>
+      <source>1. Map a measurement</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -24,7 +36,15 @@
       <translation type="unfinished" />
     </message>
     <message>
+      <source>2. Map classes, depth or time</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>2: quadratic</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>3. Map with related variables</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -32,7 +52,23 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>3d,three-dimensional,depth,borehole,drillhole,well,soil profile,section,cross-section,block model,kriging,interpolation,geostatistics</source>
+      <source>3d,three-dimensional,depth,borehole,drillhole,well,soil profile,section,cross-section,block model,kriging,interpolation,geostatistics,voxel,volume,horizons,layers</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>4. Map dense sensor data</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>5. Check variograms and accuracy</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>6. Estimate totals, plan samples</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>7. Import tables, draw contours</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -44,23 +80,11 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>A bin's mean distance, or its centre.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>A date, a date and time, ISO text or a number; of the samples and of any target points.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>A distance cropped inward from the mask, hull or extent. In the samples' unit, or in metres for longitude and latitude.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>A function's radius over its level's spacing. Wider is smoother and slower.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>A limit. Gives each zone's share of area above it, and the chance that its mean is.</source>
+      <source>A function's radius divided by the spacing of its level. A larger value is smoother and slower.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -92,15 +116,11 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>A range for each spatial process, or one for all.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>A raster whose CRS and cells the outputs take exactly, in place of an extent and a pixel size.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>A row for each draw and target, and a column for each response: for totals and ratios.</source>
+      <source>A row for each draw and target, and a column for each response. Use it for the uncertainty of totals and ratios.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -109,6 +129,14 @@
     </message>
     <message>
       <source>A row for each method, best first.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>A row for each model, best first, with the fields model, pd, dic, pd_unmarg, dic_unmarg, spatial, decay, noise, ess and rhat.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>A row for each parameter, with its median, its 95% limits (lower and upper), its effective sample size (ess) and its R-hat (rhat).</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -144,10 +172,6 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Auto is a restricted likelihood with weak priors. Cressie, pairs, distance and ols are weighted least squares on the bins; ml and reml are plain likelihoods.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Auto, ml and reml fit the samples; the others fit the bins.</source>
       <translation type="unfinished" />
     </message>
@@ -165,6 +189,10 @@
     </message>
     <message>
       <source>Band</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Barriers</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -200,19 +228,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Bayesian regression</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Between the bands: a number of days, or such as 6 hours, 1 week or 1 month. For a field of numbers, a number. Unset: the stations' usual step, lengthened to give at most 400 bands.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Bins</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Bins only pairs along this azimuth, in degrees clockwise from north. Unset: all pairs.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -366,14 +382,6 @@ It gives ranked points, the standard deviation that will remain, and a report th
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Counted from 1; 0 for a table without a header. Unset: found from the file.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Counts in place of the resolutions, such as 9,16,25.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Covariance of the coefficients</source>
       <translation type="unfinished" />
     </message>
@@ -427,6 +435,10 @@ It gives ranked points, the standard deviation that will remain, and a report th
     </message>
     <message>
       <source>Decay</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Decides how 1,234 and 1.234 are read, if no other number in the table shows the decimal mark.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -484,7 +496,9 @@ It gives a raster with a band for each realisation, values at target points, and
       <translation type="unfinished" />
     </message>
     <message>
-      <source>EM stops here with a warning if it has not converged.</source>
+      <source>Draws the contours of a raster, at round levels or at levels that you list. Use it on a prediction, a standard deviation or a probability.
+
+It gives labelled lines, and filled bands that cover every cell with a value.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -542,7 +556,7 @@ It gives the polygons with the estimates as fields, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Fields that explain the value. Target points need them too; rasters need covariate rasters.</source>
+      <source>Fields that help to explain the value. The target points must have them too. To make a raster, use covariate rasters instead.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -596,7 +610,7 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Fits the azimuth and the ratio. The automatic model does so by itself on clear evidence.</source>
+      <source>Fits the azimuth and the ratio. The automatic model does so anyway if the evidence is clear.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -620,11 +634,15 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>For a table with a row for each place and substance. Gives a point for each place, and a field for each name in this column.</source>
+      <source>For responses that use only some covariates, such as 'biomass: elev, tc1; height: elev'. A response that is not named uses all.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>For responses that use only some covariates, such as 'biomass: elev, tc1; height: elev'. A response that is not named uses all.</source>
+      <source>For simple kriging: the mean, on the transformed scale.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>From a table to a map and totals over zones</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -632,7 +650,15 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>From samples to a sampling design</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Functions with fewer samples within their radius are dropped. Unset: 3, or 1 for a basis layer.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Give 2 to nest a short and a long range in one model. Unset: 1, or 2 if the automatic fit finds clear evidence for a second.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -660,7 +686,19 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>How correlation fades with distance. Matérn's smoothness is estimated.</source>
+      <source>How a bin's semivariance is computed. The robust estimator is less affected by outliers.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>How correlation fades with distance. For the Matérn model, the smoothness is estimated.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>How many degrees a pair may lie to either side of the direction.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>How many draws each chain keeps. Unset: sampling goes on until R-hat is at most 1.02 and the effective sample size is at least 400, or until there are 100,000 draws in all (20,000 above 1,000 observations).</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -676,15 +714,19 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>How many new places to choose, or stations to give up. Unset: 10 new places; thin ranks all.</source>
+      <source>How many new places to choose, or stations to give up. Unset: 10 new places, or all stations.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>How many samples inform each place, shared among the nearest holes or stations; 0 is all. Unset: all up to 1,000 samples, else 80.</source>
+      <source>How many of the nearest samples are used for each place. Unset: all samples, however many. 0 also uses all, but always solves the equations directly, which needs more memory.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>How many samples inform each place; 0 is all. Unset: all up to 5,000 samples, else the near ones and a thinned choice of the far ones.</source>
+      <source>How many samples are used for each place, shared among the nearest holes or stations. 0 uses all. Unset: all if there are up to 1,000 samples, and otherwise 80.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>How the surface is fitted: by ordinary least squares (ols), by generalised least squares (gls), which allows for spatially correlated residuals, or by median polish, which resists outliers.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -692,7 +734,7 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Hull leaves out cells beyond the samples' convex hull.</source>
+      <source>How variation that is too fine for the basis is modelled. With 'smooth', the samples in a small cell share it, and the map blends the cells. 'cells' does not blend them, so the map can show steps. With 'samples', each place has its own, and dense data can bend the map in gaps. Only 'smooth' lets the default basis follow the anisotropy of the values.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -704,10 +746,6 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>In the raster's unit. Unset: a round number that gives about 500 cells on the longer side.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>In the raster's unit. Unset: a round number that gives about a million cells in all bands.</source>
       <translation type="unfinished" />
     </message>
@@ -716,15 +754,7 @@ It gives the ranking as a table, and a report.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Interpolation</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Iterations in which the sampler adapts; they are discarded. Unset: as many as the model needs.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Its name or number. Unset: the only sheet that holds a table.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -733,10 +763,6 @@ It gives the ranking as a table, and a report.</source>
     </message>
     <message>
       <source>Joint draws at the targets</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>K, among the responses' spatial effects: full lets them correlate, diagonal keeps them independent, common gives them one variance, and none leaves a plain regression.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -806,10 +832,6 @@ It gives the centres as points with their level, radius, and the count of sample
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Levels in place of an interval, such as 10, 20.5, 50.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Likeliest class</source>
       <translation type="unfinished" />
     </message>
@@ -854,7 +876,7 @@ It gives the likeliest class as a raster and as polygons, each class's probabili
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Maps every response of a Bayesian fit, with intervals that include the uncertainty of the model. Give it the posterior file and the covariate rasters of the fit; they are matched by name. At target points, fields of those names serve as well.
+      <source>Maps every response of a Bayesian fit, with intervals that include the uncertainty of the model. Give it the posterior file and the covariate rasters of the fit; they are matched by name. At target points, fields with those names work too.
 
 It gives rasters with a band for each response, the spatial effect, contours, values and joint draws at target points, and a report.</source>
       <translation type="unfinished" />
@@ -886,19 +908,11 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Matérn's smoothness, or the power's exponent. Unset: fitted.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Mean</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Mean absolute error</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Mean and maximum lower that variance of the map; threshold settles where the threshold is crossed; thin ranks the present stations by how little is lost without them.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -990,22 +1004,6 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Of the cells that stand for the area. Unset: about 500 cells on the longer side.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Of the first band, such as 2024-03-01. Unset: the first reading.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Of the report, and of the group in which the layers load.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Ols is ordinary least squares; gls allows for correlated residuals; medianpolish fits row and column effects that resist outliers.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>One or more limits, such as 140; 720. A value on a limit lies in the class below it. Unset: each distinct value is a class.</source>
       <translation type="unfinished" />
     </message>
@@ -1082,10 +1080,6 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Points with the fields level and radius, used in place of a layout.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Polygons outside which cells get no value. Samples outside them still count.</source>
       <translation type="unfinished" />
     </message>
@@ -1110,7 +1104,7 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Predicts each cell's average in place of its centre.</source>
+      <source>Predicts each cell's average, not the value at its centre.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1141,10 +1135,6 @@ It gives the samples with their errors, a report, and scores: the smaller RMSE a
     </message>
     <message>
       <source>Probability</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Psi, the nugget: diagonal gives each response its own, full lets them correlate, common gives them one variance, and none makes the map pass through the samples.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1210,7 +1200,7 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Rasters that explain the value, in any CRS and resolution. Each band is a term.</source>
+      <source>Rasters that help to explain the value, in any CRS and resolution. Each band is a covariate.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1262,11 +1252,11 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
-      <source>R²</source>
+      <source>Rows are counted from 1. Give 0 for a table without a header. Unset: found from the file.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Same gives each secondary the field's transform, where its values allow that.</source>
+      <source>R²</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1278,7 +1268,7 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Samples farther away are ignored. Unit as the range.</source>
+      <source>Samples that are farther away than this are ignored.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1334,14 +1324,6 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Set it for simple kriging. On the transformed scale.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Settles numbers such as 1,234 and 1.234, where no other number in the table does.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Shape</source>
       <translation type="unfinished" />
     </message>
@@ -1362,7 +1344,7 @@ It gives the ranking, a report, and the best kriging model as a variogram file.<
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Shows how fast values grow unlike with distance, and fits a model to that. Use it to inspect or control the model before kriging, or to share one model among several maps.
+      <source>Shows how the difference between values grows with distance, and fits a model to that. Use it to inspect or control the model before kriging, or to share one model among several maps.
 
 It gives a variogram file for kriging, the bins as a table, a chart, and a report with directional variograms and a variogram map.</source>
       <translation type="unfinished" />
@@ -1372,11 +1354,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Simulates each cell's average in place of its centre.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Simulation, totals and design</source>
+      <source>Simulates each cell's average, not the value at its centre.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1385,10 +1363,6 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>Slope of observed on predicted</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Smooth: samples within a small cell share it, which keeps dense data from bending the map in gaps, and the map blends the cells. Cells: the map keeps their steps. Samples: each place has its own. Only smooth lets the default basis follow the values' anisotropy.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1416,10 +1390,6 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Structured has one variance for each level. Full frees every entry; it suits small bases only, and is less sure in gaps.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Structures</source>
       <translation type="unfinished" />
     </message>
@@ -1436,23 +1406,11 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Tables and contours</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Takes the value from the points' own Z, in place of a field.</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Target points</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>That of kriging with the new network, on the transformed scale.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>That of the realisations.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1488,15 +1446,11 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The best first, with the fields model, pd, dic, pd_unmarg, dic_unmarg, spatial, decay, noise, ess and rhat.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>The bins and the fitted model.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The centres, with level, radius and support. Edit them, and hand them back as the basis.</source>
+      <source>The centres of the basis functions, with the fields level, radius and support. You can edit them, and give them to fixed rank kriging as its basis.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1513,6 +1467,14 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>The column's name, or its number counted from 1. Unset: recognised by a name such as y, northing or lat.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The covariance K of the responses' spatial effects. With 'full' they may correlate, with 'diagonal' they are independent, and with 'common' they also share one variance. 'none' gives a plain regression.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The covariance Psi of the noise, or nugget. With 'diagonal' each response has its own, with 'full' they may correlate, and with 'common' they share one variance. 'none' makes the map pass through the samples.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1552,23 +1514,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The family of the part that varies along all three axes; auto is Matérn's, with a second part.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>The family of the structures; auto takes exponential ones, or smoother ones on clear evidence.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>The family of the variogram; auto takes the one that the data support best, and file the model in the variogram file.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>The fields lag, pairs and gamma.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>The fields parameter, median, lower, upper (95% limits), ess and rhat.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1584,11 +1530,19 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The fit stops with a warning if it has not converged after this many iterations.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The fitted model, for prediction.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The limit for the goal threshold.</source>
+      <source>The kriging standard deviation with the new network, on the transformed scale.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The limit whose position the goal 'threshold' tries to settle.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1616,6 +1570,10 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The model of the part that varies along all three axes. 'auto' is Matérn, with a second part.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The model, for kriging and the editor.</source>
       <translation type="unfinished" />
     </message>
@@ -1628,11 +1586,23 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The name or number of the sheet. Unset: the only one that holds a table.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The number of Markov chains. They start far apart, and have converged when they agree.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The number of bins.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The number of levels, each with half the last one's spacing: 3 give about 250 functions, 4 about 1,000. Unset: as many as the samples' density bears, up to 20,000 functions.</source>
+      <source>The number of functions in each level, such as 9,16,25. Use it instead of the resolutions.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The number of levels of basis functions. Each level halves the spacing, so 3 levels give about 250 functions and 4 about 1,000. Unset: as many as the samples support, up to 20,000 functions.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1672,7 +1642,11 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The range over the range in time; gstat's stAni. For a field of numbers, it is per unit of that field. Unset: fitted.</source>
+      <source>The probability output maps the chance of exceeding this value.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The range in space divided by the range in time, which gstat calls stAni. If the time field holds numbers, it is per unit of that field. Unset: fitted.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1688,7 +1662,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The samples with observed, pred, residual.</source>
+      <source>The samples with observed, pred and residual.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1700,6 +1674,14 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The shape of the variogram's curve. 'auto' chooses the one that fits the data best, and 'file' uses the model in the variogram file.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The shape of the variograms. 'auto' is exponential, or smoother if the evidence is clear.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The share of realisations above the threshold.</source>
       <translation type="unfinished" />
     </message>
@@ -1708,7 +1690,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The shortest range over the longest.</source>
+      <source>The shortest range divided by the longest.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1720,7 +1702,15 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The sill less the nugget; the slope of a power or linear model. Unset: fitted.</source>
+      <source>The sill minus the nugget, or the slope of a power or linear model. Unset: fitted.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The smoothness of the Matérn model, or the exponent of the power model. Unset: fitted.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The spread of the realisations.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1756,6 +1746,22 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The time between bands, as a number of days or as text such as 6 hours, 1 week or 1 month. If the time field holds numbers, give a number. Unset: the stations' usual step, lengthened to give at most 400 bands.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The time of each sample and target point: a date, a date and time, ISO text or a number.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The time of the first band, such as 2024-03-01. Unset: the first reading.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The title of the report, and the name of the layer group.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The typical error, in the data's unit. Smaller is better.</source>
       <translation type="unfinished" />
     </message>
@@ -1765,10 +1771,6 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>The value at which the scale starts again: 360 for directions, 180 for strikes, 24 for hours.</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>The value whose exceedance is mapped, in the data's unit.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1796,7 +1798,7 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The vertical range over the horizontal range, each in its own unit. Unset: fitted.</source>
+      <source>The vertical range divided by the horizontal range, each in its own unit. Unset: fitted.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1804,11 +1806,15 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
       <translation type="unfinished" />
     </message>
     <message>
-      <source>The zones with mean, stddev, lower, upper, area, total, total_lower and total_upper; with a threshold also share, share_lower, share_upper and probability. Limits are 95%.</source>
+      <source>The width of a cell, in the unit of the raster's CRS. Unset: a round number that gives about 500 cells on the longer side.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>They start far apart and must agree.</source>
+      <source>The width of the cells that stand for the area. Unset: about 500 cells on the longer side.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The zones with mean, stddev, lower, upper, area, total, total_lower and total_upper; with a threshold also share, share_lower, share_upper and probability. Limits are 95%.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1833,12 +1839,6 @@ It gives a variogram file for kriging, the bins as a table, a chart, and a repor
     </message>
     <message>
       <source>Title</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
-      <source>Traces a raster at round levels, or at levels that you list. Use it on a prediction, a standard deviation or a probability.
-
-It gives labelled lines, and filled bands that cover every cell with a value.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1900,7 +1900,7 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Turns off the self-checked shortcut for far samples, which is slower. A cell whose centre lies on a sample then takes that sample's value.</source>
+      <source>Turns off the shortcut for distant samples. The run is slower, and a cell whose centre lies on a sample takes that sample's value.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1920,15 +1920,19 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Unset: until R-hat is at most 1.02 and the effective sample size at least 400, or until 100,000 draws in all (20,000 above 1,000 observations).</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Upper 95% limit</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Use it if the table has a row for each place and substance. You get a point for each place, and a field for each name in this column.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Use the points' Z</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Uses only the pairs along this azimuth, in degrees clockwise from north. Unset: all pairs.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1980,15 +1984,11 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>Variograms and validation</source>
-      <translation type="unfinished" />
-    </message>
-    <message>
       <source>Vertical ratio</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>What becomes of values below a limit of, say, 0.5. Skipping them raises the map; half and limit put 0.25 and 0.5 in their place.</source>
+      <source>What correlation must go round. Lines are walls, such as faults. Polygons are ground that it cannot cross, such as land for a lake survey, and their cells get no value.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1996,7 +1996,7 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>What parts the cells of a text file.</source>
+      <source>What separates the cells of a text file.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2008,7 +2008,19 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
+      <source>What to do with values below a detection limit. 'skip' leaves them out, which makes the map too high. 'half' uses half of the limit, and 'limit' uses the limit itself.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Where to sample next</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Whether a bin is plotted at the mean distance of its pairs, or at its centre.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Whether each spatial process has a separate range, or all share one.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2020,7 +2032,27 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
+      <source>With 'same', each secondary field gets the main field's transform, if its values allow that.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>With 4 or 8, the neighbours are taken evenly from all sides, which helps with survey lines.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Working…</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>You get each zone's share of area above it, and the chance that its mean exceeds it.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Your own basis functions: a point for each centre, with the fields level and radius.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Your own contour levels, such as 10, 20.5, 50.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2048,15 +2080,15 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>co-kriging,cokriging,multivariate,secondary,auxiliary,cross variogram,coregionalisation,coregionalization,lmc,interpolation,geostatistics</source>
+      <source>co-kriging,cokriging,multivariate,secondary,auxiliary,cross variogram,coregionalisation,coregionalization,lmc,interpolation,geostatistics,collocated</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>cross-validation,cross validation,leave one out,k-fold,accuracy,rmse,error,kriging</source>
+      <source>cross-validation,cross validation,leave one out,k-fold,accuracy,rmse,error,kriging,crossvalidation,validate,residuals,jackknife</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>csv,excel,xlsx,xls,ods,xyz,wkt,pivot,spreadsheet,delimited text,import,table,points,coordinates,dms</source>
+      <source>csv,excel,xlsx,xls,ods,xyz,wkt,pivot,spreadsheet,delimited text,import,table,points,coordinates,dms,latitude,longitude,txt,laboratory</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2064,7 +2096,7 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>frk,big data,large,satellite,remote sensing,yield monitor,sensor,tracks,smoothing,denoise,low rank,basis functions,em,interpolation,gap filling</source>
+      <source>frk,big data,large,satellite,remote sensing,yield monitor,sensor,tracks,smoothing,denoise,low rank,basis functions,em,interpolation,gap filling,lidar,million</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2072,23 +2104,23 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>gaussian simulation,sequential,sgs,realisations,realizations,monte carlo,stochastic,geostatistics</source>
+      <source>gaussian simulation,sequential,sgs,realisations,realizations,monte carlo,stochastic,geostatistics,simulate,random field,risk,ensemble,uncertainty</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>idw,inverse distance,model selection,ranking,accuracy,cross-validation,interpolation,kriging</source>
+      <source>idw,inverse distance,model selection,ranking,accuracy,cross-validation,interpolation,kriging,best,choose,which,comparison</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>indicator kriging,categorical,category,class,classification,soil type,lithology,facies,probability,threshold,entropy,interpolation</source>
+      <source>indicator kriging,categorical,category,class,classification,soil type,lithology,facies,probability,threshold,entropy,interpolation,geology,land cover,presence,exceedance</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>isolines,isopleths,isobands,filled contours,contour polygons</source>
+      <source>isolines,isopleths,isobands,filled contours,contour polygons,isohyets,isobaths,water table</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>kriging,autokrige,automatic,interpolation,interpolate,points to raster,heat map,surface,grid,uncertainty,empirical bayesian kriging,ebk,censored,detection limit,wind direction,geostatistics</source>
+      <source>kriging,autokrige,automatic,interpolation,interpolate,points to raster,heat map,surface,grid,uncertainty,empirical bayesian kriging,ebk,censored,detection limit,wind direction,geostatistics,heatmap,contamination,rainfall,dem,groundwater,barriers,faults,non-detects,exceedance,quantiles,idw,spline</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2100,19 +2132,19 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>ordinary kriging,simple kriging,universal kriging,regression kriging,external drift,block kriging,interpolation,interpolate,geostatistics,gaussian process,surface,grid,uncertainty</source>
+      <source>ordinary kriging,simple kriging,universal kriging,regression kriging,external drift,block kriging,interpolation,interpolate,geostatistics,gaussian process,surface,grid,uncertainty,points to raster,covariates,barriers,faults,lognormal,exceedance</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>polynomial,regression,least squares,median polish,detrend,interpolation,global polynomial</source>
+      <source>polynomial,regression,least squares,median polish,detrend,interpolation,global polynomial,plane,ols,gls</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>sampling design,infill,boreholes,monitoring network,optimisation,optimization,thinning,budget</source>
+      <source>sampling design,infill,boreholes,monitoring network,optimisation,optimization,thinning,budget,sample locations,new wells,survey,plan,optimise,optimize,placement</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>semivariogram,semivariance,variography,autocorrelation,nugget,sill,range,anisotropy,geostatistics</source>
+      <source>semivariogram,semivariance,variography,autocorrelation,nugget,sill,range,anisotropy,geostatistics,correlogram,spatial correlation,covariance</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2120,7 +2152,7 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>space-time,spatio-temporal,time series,station,monitoring,gap filling,animation,temporal,kriging,interpolation,geostatistics</source>
+      <source>space-time,spatio-temporal,time series,station,monitoring,gap filling,animation,temporal,kriging,interpolation,geostatistics,spatiotemporal,spacetime,dates,daily,monthly</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2132,7 +2164,7 @@ It gives rasters of the prediction, standard deviation, 95% limits, quantiles an
       <translation type="unfinished" />
     </message>
     <message>
-      <source>zonal statistics,block kriging,polygon,area,total,stock,tonnage,volume,exceedance,field average</source>
+      <source>zonal statistics,block kriging,polygon,area,total,stock,tonnage,volume,exceedance,field average,districts,parcels,catchment,sum,reserves,confidence interval</source>
       <translation type="unfinished" />
     </message>
     <message>

@@ -37,7 +37,7 @@ class Ensemble:
 
     members: Sequence[Member]
     shapes: Sequence[Array]  # of each member's error
-    usual_variances: Array  # of each member at a sample that is left out
+    usual_variances: Array  # of each member: the upper quartile at the samples that are left out
     edges: Array  # of the histogram
     weights: Array  # (laws,), over the whole map
     bounds: Bounds
@@ -82,7 +82,7 @@ class Ensemble:
         own = np.einsum("lln->ln", losses) + _TINY
         shortfalls = np.clip(np.log(own / (weights @ own)), -_LARGEST_SHORTFALL, _LARGEST_SHORTFALL)
         features = np.column_stack([features, shortfalls.T])
-        usual = np.array([np.median(estimate.variance) for estimate in held_out])
+        usual = np.array([np.quantile(estimate.variance, 0.75) for estimate in held_out])
         return cls(members, shapes, usual, edges, weights, witnesses.bounds, surroundings, features)
 
     def _without_the_weak(self) -> Ensemble:

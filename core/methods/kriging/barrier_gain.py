@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, Callable
 
 import numpy as np
 
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
+from ...data.samples import Samples
 from ...data.survey import Survey
+from ...estimates.predictor import GaussianPredictor
 from ...validation.cross_validation import cross_validate
 from ...validation.folds import Folds
 from ...validation.quick import quick_validation
@@ -37,7 +38,9 @@ def compare_kriging(
     quiet = feedback.quiet()
 
     def validate(each: ModelledSurvey) -> Validation | None:
-        method = partial(each.kriging, feedback=quiet, **options)
+        def method(samples: Samples) -> GaussianPredictor:
+            return each.kriging(samples, quiet, **options)
+
         if folds is None:
             return quick_validation(method(each.survey.samples), each.survey, quiet)
         return cross_validate(method, each.survey, folds, quiet)
