@@ -61,6 +61,15 @@ table = read_table("source/resources/data/meuse.csv")
 xy, zinc = table.xy, np.log(table["zinc"])
 error = core.krige(xy[::2], zinc[::2], xy[1::2]).mean - zinc[1::2]
 assert np.mean(error**2) < zinc.var() / 2, "kriging should predict held-out samples far better than their mean"
+
+surface = core.fit(xy, zinc, method="ols", trend_order=1)
+assert np.isfinite(surface.predict(xy).upper).all()
+if not importlib.util.find_spec("shapely"):
+    try:
+        surface.to_raster("map.tif")
+        raise AssertionError("a raster needs the extra [maps]")
+    except ModuleNotFoundError as missing:
+        assert "kriging-toolbox[maps]" in str(missing)
 PYTHON
     echo "ok: pip install of $1"
 }

@@ -76,13 +76,13 @@ class ClassSurface:
         progress: Progress = None,
     ) -> None:
         """Writes the likeliest class as a GeoTIFF. `path` may map class, probability and entropy to paths."""
-        from ..maps.class_rasters import write_class_rasters  # needs the extra [maps]
-        from . import rasters
-
         paths = path if isinstance(path, Mapping) else {"class": path}
         for key in paths:
             require_choice("A key of path", key, tuple(_LAYERS))
         with reporting("Mapping", progress) as feedback, Staging() as staging:
+            from ..maps.class_rasters import write_class_rasters  # needs the extra [maps]
+            from . import rasters
+
             options = rasters.map_options(self._survey.frame, pixel_size, mask, bounds, clip, crs)
             plan = rasters.plan_for(self._survey, self._covariates, options, feedback)
             staged = rasters.staged_paths(paths, self._covariates, staging)

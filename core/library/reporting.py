@@ -15,6 +15,7 @@ from ..base.feedback import Feedback
 Progress = Union[bool, Callable[[float], object], None]
 
 _LOGGER = logging.getLogger("kriging_toolbox")
+_MAPS_EXTRA = ("shapely", "rasterio")
 
 
 @contextmanager
@@ -38,6 +39,11 @@ def reporting(task: str, progress: Progress = None) -> Iterator[Feedback]:
         for topic, text in feedback.summary.items():
             _LOGGER.info("%s: %s", topic, text)
         show(1.0)
+    except ModuleNotFoundError as error:
+        if error.name not in _MAPS_EXTRA:
+            raise
+        message = f"This needs {error.name}. Install it with: pip install 'kriging-toolbox[maps]'"
+        raise ModuleNotFoundError(message, name=error.name) from None
     finally:
         if progress is True:
             print(file=sys.stderr)

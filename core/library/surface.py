@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
@@ -13,6 +14,7 @@ from ..base.staging import Staging
 from ..covariance.model import Variogram
 from ..estimates.ensemble import REALISATIONS
 from ..estimates.layers import Layers
+from ..maps.plausibility import warn_of_overshoot
 from ..maps.points import predict_points, warn_of_tallies
 from ..validation.folds import make_folds
 from .features import read_fields
@@ -50,7 +52,11 @@ class Surface:
         with reporting("Predicting", progress) as feedback:
             layers = layers_of(with_limits(threshold, quantiles), threshold, quantiles, feedback)
             places = read_targets(fitted.survey, fitted.covariates, targets, covariate_fields, feedback)
-            return prediction_of(predict_points(fitted.predictor, layers, places, feedback), fitted.variogram)
+            stacks = predict_points(fitted.predictor, layers, places, feedback)
+            found = prediction_of(stacks, fitted.variogram)
+            ends = np.fmin.reduce(found.mean), np.fmax.reduce(found.mean)
+            warn_of_overshoot(fitted.survey.name, *ends, fitted.survey.observed, feedback)
+            return found
 
     def to_raster(
         self,
@@ -72,12 +78,12 @@ class Surface:
         For more files in one pass, `path` maps any of mean, variance, stddev, lower, upper, probability,
         quantiles and realisations to a path. `bounds` is (left, bottom, right, top), in the raster's `crs`.
         """
-        from . import rasters  # needs the extra [maps]
-
         fitted = self._fitted
         usual = "mean" if realisations is None else REALISATIONS
         paths = path if isinstance(path, Mapping) else {usual: path}
         with reporting("Mapping", progress) as feedback, Staging() as staging:
+            from . import rasters  # needs the extra [maps]
+
             layers = layers_of(list(paths), threshold, quantiles, feedback, realisations)
             options = rasters.map_options(fitted.survey.frame, pixel_size, mask, bounds, clip, crs)
             staged = rasters.staged_paths(paths, fitted.covariates, staging)
@@ -133,12 +139,12 @@ class Surface:
         progress: Progress = None,
     ) -> dict[str, Array]:
         """Means and totals over polygons: the columns of `kriging:zonal`. They need `method="krige"`."""
-        from ..maps.zones import Zones, zonal_table  # needs the extra [maps]
-        from .shapes import read_polygons
-
         fitted = self._fitted
         crs = fitted.survey.frame.crs
         with reporting("Averaging", progress) as feedback:
+            from ..maps.zones import Zones, zonal_table  # needs the extra [maps]
+            from .shapes import read_polygons
+
             model = require_kriging(fitted, "Zones", unknown_mean=True)
             shapes = read_polygons("zones", zones, crs, crs)
             fields = read_fields(fitted.covariates.fields, covariate_fields, zones, len(shapes), feedback)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from ..base.arrays import Array
 from ..base.feedback import Concern, Feedback
 from ..estimates.overshoot import Plausible
 from .grid import Box
-from .plan import MapPlan
 from .statistics import Statistics
+
+if TYPE_CHECKING:
+    from .plan import MapPlan  # needs shapely, which predictions at points do without
 
 _EXPLAINING_BOUNDS = (Concern.BOUNDS, Concern.OVERSHOOT, Concern.CLASSES, Concern.DIRECTIONS, Concern.CODES)
 _FLAT_SHARE = 0.02

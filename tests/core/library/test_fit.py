@@ -241,3 +241,8 @@ def test_other_methods_say_how_to_get_realisations_and_zones():
     for ask, places in ((surface.simulate, XY), (surface.zonal, box(0, 0, 9, 9))):
         with pytest.raises(core.KrigingError, match='method="krige"'):
             ask(places)
+
+
+def test_a_wild_extrapolation_is_warned_of():
+    with pytest.warns(UserWarning, match="overshoot the samples"):
+        core.fit(XY, Z, method="ols", trend_order=3).predict([[220, 220]])
