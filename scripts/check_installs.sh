@@ -129,7 +129,8 @@ check_plugin clone
 unset PYTHONPATH
 python3 -m venv venv
 check_library "a git URL" "git+file://$work/source"
-check_maps "a git URL" "kriging-toolbox[maps] @ git+file://$work/source"
+# Older pips refuse a named URL that has no host.
+check_maps "a git URL" "kriging-toolbox[maps] @ git+file://localhost$work/source"
 quietly venv/bin/pip uninstall --yes kriging-toolbox
 check_library "the checkout" ./source
 quietly venv/bin/pip uninstall --yes kriging-toolbox
