@@ -49,8 +49,8 @@ def find_delimiter(lines: Lines, options: TableOptions, feedback: Feedback) -> t
             continue
         found += [(sign, layout)] if layout else []
     found = [each for each in found if not _cuts_padding(*each)] or found
-    best = max(found, key=lambda candidate: _score(candidate[1]), default=None)
-    if errors and not (best and (best[1].recognised or _score(best[1])[-1] > 0.9)):
+    best = max(found, key=lambda candidate: _score(*candidate), default=None)
+    if errors and not (best and (best[1].recognised or _score(*best)[-1] > 0.9)):
         raise errors[0]
     return best
 
@@ -122,7 +122,7 @@ def _cuts_padding(sign: str, layout: TableLayout) -> bool:
     return sign in _SIGNS["space"] and cut == len(layout.sample)
 
 
-def _score(layout: TableLayout) -> tuple[float, ...]:
+def _score(sign: str, layout: TableLayout) -> tuple[float, ...]:
     rows = [row.cells for row in layout.sample]
     if layout.recognised:
         # Tabs that merely line up the columns put cells where the header has no name.
@@ -133,6 +133,6 @@ def _score(layout: TableLayout) -> tuple[float, ...]:
     gaps = sum(not all(cells) for cells in rows) / len(rows)
     even = sum(len(cells) == layout.width for cells in rows) / len(rows)
     # Cut at commas, '1,5 200,5' gives the number '5 200', so one with a blank counts for less.
-    numbers = sum(0.8 if " " in cell else 1 for cell in filled if is_number(cell))
+    numbers = sum(0.8 if sign == "," and " " in cell else 1 for cell in filled if is_number(cell))
     numbers += sum(0.5 for cell in filled if not is_number(cell) and holds_numbers([cell]))
     return False, bool(layout.names), even * numbers / max(len(filled), 1) - gaps / 100

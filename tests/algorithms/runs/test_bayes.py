@@ -38,7 +38,8 @@ def test_a_fit_gives_every_output(toolbox):
     outputs = {"OUTPUT_TABLE": ".gpkg", "OUTPUT_DRAWS": ".csv", "OUTPUT_REPORT": ".html"}
     results = fit(toolbox, layer, COVARIATE_FIELDS=["c"], RESPONSE_COVARIATES="b:", **outputs)
     assert "'b' is missing on 5 of 30 rows" in toolbox.notes and "55 observations" in toolbox.notes
-    assert "K inverse-Wishart" in toolbox.notes and "have not converged" in toolbox.warnings
+    assert "K inverse-Wishart" in Path(results["OUTPUT_REPORT"]).read_text(encoding="utf-8")
+    assert "have not converged" in toolbox.warnings
     names = column(results["OUTPUT_TABLE"], "parameter")
     assert names == [
         *("beta[1,intercept]", "beta[1,c]", "beta[2,intercept]", "K[1,1]", "K[2,1]", "K[2,2]", "Psi[1,1]"),

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 from datasets import BUNDLED, external, read_csv
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -105,6 +105,12 @@ def test_forms_of_meuse(read, form):
     st.sampled_from([(";", ".", ","), ("\t", ",", "."), (",", "", "."), (" ", "", ","), (";", " ", ",")]),
     st.sampled_from([1, 2, 4]),
     st.sampled_from(["", "x,y,z", "Easting,Northing,z"]),
+)
+@example(
+    numbers=[(-999999952, -999999823, -999954893), (-999940797, -895540971, 881084083)],
+    style=(";", " ", ","),
+    decimals=2,
+    header="",
 )
 def test_any_numbers_round_trip(tmp_path_factory, numbers, style, decimals, header):
     values = np.array(numbers) / 10**decimals
