@@ -56,7 +56,7 @@ def read_zones(job: Job, crs: str, fields: Sequence[str]) -> ZoneLayer:
     columns = []
     for field in fields:
         cells = [None if is_null(feature[field]) else str(feature[field]) for feature in found]
-        columns.append(numbers_from_text(cells, field, job.feedback))
+        columns.append(numbers_from_text(cells, field, job.feedback)[0])
     return ZoneLayer(source, found, shapes, np.column_stack([np.empty((len(found), 0)), *columns]))
 
 

@@ -40,10 +40,13 @@ def warn_of_long_format(xy: Array, fields: Sequence[Field], feedback: Feedback) 
         if len(names) <= min(_MOST_NAMES, len(xy) / 2) and pairs >= 1.3 * (place.max() + 1):
             candidates.append((is_named, is_worded, pairs, field.name, names))
     if candidates:
-        *_, name, names = max(candidates, key=lambda candidate: candidate[:3])
+        is_named, is_worded, _, name, names = max(candidates, key=lambda candidate: candidate[:3])
+        cure = f"To get a field for each, set SPLIT_FIELD to '{name}'."
+        if not (is_named or is_worded):
+            cure += " If they are dates or depths, leave them, and use kriging:spacetime or kriging:krige3d."
         feedback.warn(
             f"Rows at the same place differ in the column '{name}' ({listing(names[:5])}), so a map would "
-            f"average them. To get a field for each, set SPLIT_FIELD to '{name}'."
+            f"average them. {cure}"
         )
 
 
