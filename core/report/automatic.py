@@ -54,7 +54,7 @@ def _add_reliability(page: Page, validation: Validation) -> None:
 
     page.chart(
         chart,
-        "Honest intervals follow the straight line. Many equal values, such as zeros, lift the left end.",
+        "Honest intervals follow the straight line. Zeros and non-detects lift the left end.",
     )
 
 

@@ -51,11 +51,13 @@ def describe_choices(predictor: Ensemble | Compass, unit: str) -> list[str]:
     else:
         reach += ", much the same in all directions."
     calm, rough = np.quantile(predictor.roughness_at_witnesses(), [0.1, 0.9])
-    uncertainty = "The errors are of a like size all over the area, so the limits follow mostly the sampling."
+    uncertainty = (
+        "No part is clearly rougher than the rest, so the limits follow the values and the sampling."
+    )
     if rough > _UNEVEN * calm:
         uncertainty = (
-            f"The errors are {rough / calm:.1f} times as large in the roughest parts as in the calmest, "
-            "and the limits follow that."
+            f"Some parts are {rough / calm:.1f} times as rough as others. The limits follow that, as well as "
+            "the values and the sampling."
         )
     blend = f"The map blends {', '.join(shares)}. These shares best predict samples that are left out."
     if (gap := predictor.members[predictor.leader].recipe.gap_factor) is None:
