@@ -41,6 +41,9 @@ def jobs(toolbox):
     samples, chains = {"INPUT": points, "FIELD": "z"}, {"CHAINS": 2, "DRAWS": 100, "BURN_IN": 100}
     zones = toolbox.layer(["POLYGON ((10 60, 10.02 60, 10 60.02, 10 60))"], "EPSG:4326")
     path = toolbox.path
+    related = toolbox.points(xy, "EPSG:4326", z=values, other=values + np.cos(900 * xy[:, 0]))
+    holes = toolbox.points(np.repeat(xy[:15], 4, axis=0), "EPSG:4326", z=values, level=np.tile(range(4), 15))
+    coarse = {"FIELD": "z", "PIXEL_SIZE": 0.01}
     return {
         "importtable": {"INPUT": table, "OUTPUT": points},
         "variogram": {**samples, "OUTPUT": path(".json"), "OUTPUT_CHART": path(".png")},
@@ -52,6 +55,11 @@ def jobs(toolbox):
         "simulate": {**samples, "PIXEL_SIZE": 0.005, "REALISATIONS": 3, "OUTPUT": path(".tif")},
         "zonal": {**samples, "ZONES": zones, "OUTPUT": path(".gpkg")},
         "design": {**samples, "PIXEL_SIZE": 0.005, "COUNT": 2, "OUTPUT": path(".gpkg")},
+        "autokrige": {"INPUT": points, **coarse, "OUTPUT": path(".tif")},
+        "cokrige": {"INPUT": related, **coarse, "SECONDARY_FIELDS": ["other"], "OUTPUT": path(".tif")},
+        "indicator": {"INPUT": points, **coarse, "THRESHOLDS": "0", "OUTPUT": path(".tif")},
+        "krige3d": {"INPUT": holes, **coarse, "Z_FIELD": "level", "OUTPUT": path(".tif")},
+        "spacetime": {"INPUT": holes, **coarse, "TIME_FIELD": "level", "OUTPUT": path(".tif")},
         "frkbasis": {"INPUT": points, "OUTPUT": path(".gpkg")},
         "frk": {**samples, "RESOLUTIONS": 1, "PIXEL_SIZE": 0.002, "OUTPUT": path(".tif")},
         "bayesfit": {"INPUT": points, "FIELDS": ["z"], **chains, "OUTPUT": posterior},

@@ -9,7 +9,6 @@ from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.covariance.model import Structure, Variogram, rescale, stretch
 from kriging_toolbox.core.data.samples import Samples
 from kriging_toolbox.core.data.trend import Trend
-from kriging_toolbox.core.variogram import likelihood as module
 from kriging_toolbox.core.variogram.likelihood import NEIGHBOURS, Likelihood
 
 TRUTH = Variogram(0.1, (Structure("exponential", 1, 15),))
@@ -73,10 +72,9 @@ def test_the_free_scale_is_the_best_one():
     assert at < min(below, above)
 
 
-def test_a_budget_of_conditionals_sees_short_and_long_distances(monkeypatch):
-    monkeypatch.setattr(module, "CONDITIONALS", 400)
+def test_a_budget_of_conditionals_sees_short_and_long_distances():
     samples = Samples.plain(scatter(30_000), scatter(30_000, 1)[:, 0])
-    likelihood = Likelihood.of(samples, Trend.of(samples, 0), 0, Feedback())
+    likelihood = Likelihood.of(samples, Trend.of(samples, 0), 0, Feedback(), conditionals=400)
     assert 380 < likelihood.count <= 400
     assert np.mean(likelihood.distances < 2) > 0.1
     assert np.mean(likelihood.distances > 15) > 0.05
