@@ -70,7 +70,14 @@ def test_a_dialog_is_short_and_explains_everything(plugin, name):
     assert len(shown.shortHelpString().split("\n\n")) >= 2  # when to use it, and what comes out
     assert any(each.createByDefault() for each in shown.destinationParameterDefinitions())
     needed = [each for each in inputs if each.defaultValue() is None and not each.flags() & FLAG.FlagOptional]
-    assert {each.name() for each in needed} <= {"INPUT", "FIELD", "FIELDS", "POSTERIOR", "ZONES"}
+    assert {each.name() for each in needed} <= {
+        "INPUT",
+        "FIELD",
+        "FIELDS",
+        "POSTERIOR",
+        "ZONES",
+        "TIME_FIELD",
+    }
     assert shown.group() and not shown.icon().pixmap(16).isNull()
 
 
