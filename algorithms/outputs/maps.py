@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ...core.maps.plan import MapPlan
 from ...core.maps.plausibility import check_map
 from ...core.maps.rasters import RasterBand
 from ...core.maps.runner import RasterFile, write_rasters
+from ...core.maps.statistics import Statistics
 from ...core.maps.thumbnails import Thumbnail
 from ..host.job import Job
 from ..inputs.map_request import MapRequest
@@ -47,6 +48,32 @@ def write_map(
         return []
     plan = request.plan
     feedback = feedback.part(share, 1) if request.needs_grid else feedback.quiet()
+    share = 0.8 if request.has_contours else 1.0
+    paths = _paths(job, request)
+    files, statistics = write_files(
+        job, request, plan, paths, predictor, responses, model, feedback.part(0, share)
+    )
+    check_map(plan, responses, statistics.get("pred", ()), request.observed, job.feedback)
+    rasters = {layer: (file.path, file.band_names, statistics[layer]) for layer, file in files.items()}
+    sheets = read_sheets(job, plan, responses, rasters)
+    for name, layer in request.rasters.items():
+        job.present_each(name, [sheet.view for sheet in sheets if sheet.layer == layer])
+    if request.has_contours:
+        return _with_contours(job, plan, files["pred"].path, sheets, feedback.part(share, 1))
+    return [sheet.thumbnail for sheet in sheets]
+
+
+def write_files(
+    job: Job,
+    request: MapRequest,
+    plan: MapPlan,
+    paths: Mapping[str, Path],
+    predictor: Predictor,
+    responses: Sequence[str],
+    model: str,
+    feedback: Feedback,
+) -> tuple[dict[str, RasterFile], dict[str, list[Statistics]]]:
+    """Writes each layer to its path, and returns the files with the statistics of their bands."""
     doubles = needs_doubles(request.observed)
     files = {
         layer: RasterFile(
@@ -57,21 +84,11 @@ def write_map(
             layer_unit(job, layer),
             is_rough=layer == REALISATIONS,
         )
-        for layer, path in _paths(job, request).items()
+        for layer, path in paths.items()
     }
-    share = 0.8 if request.has_contours else 1.0
     layers = request.layers(list(files))
-    scheduler = job.text("SCHEDULER")
-    written = write_rasters(predictor, layers, list(files.values()), plan, feedback.part(0, share), scheduler)
-    statistics = dict(zip(files, written))
-    check_map(plan, responses, statistics.get("pred", ()), request.observed, job.feedback)
-    rasters = {layer: (file.path, file.band_names, statistics[layer]) for layer, file in files.items()}
-    sheets = read_sheets(job, plan, responses, rasters)
-    for name, layer in request.rasters.items():
-        job.present_each(name, [sheet.view for sheet in sheets if sheet.layer == layer])
-    if request.has_contours:
-        return _with_contours(job, plan, files["pred"].path, sheets, feedback.part(share, 1))
-    return [sheet.thumbnail for sheet in sheets]
+    written = write_rasters(predictor, layers, list(files.values()), plan, feedback, job.text("SCHEDULER"))
+    return files, dict(zip(files, written))
 
 
 def _paths(job: Job, request: MapRequest) -> dict[str, Path]:

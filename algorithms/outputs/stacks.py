@@ -11,12 +11,11 @@ from ...core.base.feedback import Feedback
 from ...core.data.profiles.axis import Axis
 from ...core.estimates.predictor import Predictor
 from ...core.maps.contours import round_levels
-from ...core.maps.geotiff import needs_doubles
 from ...core.maps.legend import MAGMA_REVERSED, Legend
 from ...core.maps.plan import MapPlan
 from ...core.maps.plausibility import warn_of_overshoot
 from ...core.maps.rasters import RasterBand
-from ...core.maps.runner import RasterFile, write_rasters
+from ...core.maps.runner import RasterFile
 from ...core.maps.statistics import Statistics
 from ...core.maps.thumbnails import Thumbnail, read_small
 from ..host.job import Job
@@ -25,6 +24,7 @@ from ..inputs.map_request import MapRequest
 from ..inputs.stack_request import StackRequest
 from . import styles
 from .contours import Relief, write_contours
+from .maps import write_files
 from .sheets import Sheet, band_names, layer_unit, read_sheets
 from .temporal import CAN_PLAY_BANDS, with_periods
 
@@ -41,7 +41,10 @@ def write_stack(
     preposition = "on" if axis.is_dated else f"at {axis.name}"
     responses = [f"{name} {preposition} {label}" for label in axis.labels(request.levels)]
     share = 0.8 if request.map.has_contours else 1.0
-    files, statistics = _write_files(job, request.map, plan, stack, responses, model, feedback.part(0, share))
+    paths = _paths(job, request.map)
+    files, statistics = write_files(
+        job, request.map, plan, paths, stack, responses, model, feedback.part(0, share)
+    )
     rasters = {layer: (file.path, file.band_names, statistics[layer]) for layer, file in files.items()}
     legends = _legends(job, read_sheets(job, plan, [name], rasters))
     for output, layer in request.map.rasters.items():
@@ -69,33 +72,11 @@ def _extremes(bands: Sequence[Statistics]) -> tuple[float, float]:
     return min(band.low for band in bands if band.count), max(band.high for band in bands if band.count)
 
 
-def _write_files(
-    job: Job,
-    request: MapRequest,
-    plan: MapPlan,
-    stack: Predictor,
-    responses: Sequence[str],
-    model: str,
-    feedback: Feedback,
-) -> tuple[dict[str, RasterFile], dict[str, list[Statistics]]]:
+def _paths(job: Job, request: MapRequest) -> dict[str, Path]:
     needed = ["pred", "stddev"] if job.has("OUTPUT_REPORT") else ["pred"] * request.has_contours
     paths = {layer: job.staging.scratch(f"{layer}.tif") for layer in needed}
     paths.update({layer: job.output_file(name) for name, layer in request.rasters.items()})
-    doubles = needs_doubles(request.observed)
-    files = {
-        layer: RasterFile(
-            path,
-            band_names(job, responses, request.percents, layer),
-            {"MODEL": model},
-            doubles,
-            layer_unit(job, layer),
-        )
-        for layer, path in paths.items()
-    }
-    written = write_rasters(
-        stack, request.layers(list(files)), list(files.values()), plan, feedback, job.text("SCHEDULER")
-    )
-    return files, dict(zip(files, written))
+    return paths
 
 
 def _legends(job: Job, sheets: Sequence[Sheet]) -> dict[str, Legend]:
