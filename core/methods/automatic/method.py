@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Callable
 
+import numpy as np
+
 from ...base.feedback import Feedback
 from ...data.classes import group_terms
 from ...data.survey import Survey, prepare
@@ -20,6 +22,7 @@ from .warps import Warp, make_warps
 
 _FEWEST_SAMPLES = 6
 _FEW_SAMPLES = 30
+_MOSTLY_CENSORED = 0.8
 
 
 @dataclass(frozen=True)
@@ -72,12 +75,23 @@ def fit_automatic(
     predictor = replace(predictor, members=[member.seamless(feedback) for member in predictor.members])
     for sentence in describe_choices(predictor, survey.frame.unit_label):
         feedback.info(sentence)
-    if len(survey.samples) < _FEW_SAMPLES:
+    _warn_of_scarcity(survey, feedback)
+    return AutomaticFit(survey, evidence, predictor, rebuild)
+
+
+def _warn_of_scarcity(survey: Survey, feedback: Feedback) -> None:
+    count = len(survey.samples)
+    if count < _FEW_SAMPLES:
         feedback.warn(
-            f"The map rests on only {len(survey.samples)} samples, so its limits are wide and its pattern "
+            f"The map rests on only {count} samples, so its limits are wide and its pattern "
             f"is uncertain. About {_FEW_SAMPLES} or more give a map to rely on."
         )
-    return AutomaticFit(survey, evidence, predictor, rebuild)
+    if survey.censored.mean() > _MOSTLY_CENSORED:
+        feedback.warn(
+            f"Only {np.count_nonzero(~survey.censored):,} of the {count:,} samples are detected, so the "
+            "values and limits below the detection limit are guesses. Rely only on the probability of "
+            "exceeding a THRESHOLD at or above that limit."
+        )
 
 
 def _with_rows_regained(survey: Survey, columns: list[int], feedback: Feedback) -> Survey:

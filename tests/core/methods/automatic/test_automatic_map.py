@@ -123,6 +123,12 @@ def test_non_detects_beat_halving_them():
     assert coverage(censored, truth[HELD]) > 0.9
 
 
+def test_hardly_any_detections_draw_a_warning():
+    feedback, limit = Feedback(), np.sort(FIELD[:40])[-4]
+    fit(np.exp(np.maximum(FIELD[:40], limit)), XY[:40], feedback, censored=FIELD[:40] <= limit)
+    assert any("Only 3 of the 40 samples are detected" in warning for warning in feedback.warnings)
+
+
 def test_measurement_errors_are_left_out_of_the_map():
     smooth = np.sin(XY[:, 0] / 15) + np.cos(XY[:, 1] / 20)
     noisy = smooth[KNOWN] + np.random.default_rng(0).normal(0, 0.4, 120)
