@@ -135,4 +135,6 @@ def _score(sign: str, layout: TableLayout) -> tuple[float, ...]:
     # Cut at commas, '1,5 200,5' gives the number '5 200', so one with a blank counts for less.
     numbers = sum(0.8 if sign == "," and " " in cell else 1 for cell in filled if is_number(cell))
     numbers += sum(0.5 for cell in filled if not is_number(cell) and holds_numbers([cell]))
-    return False, bool(layout.names), even * numbers / max(len(filled), 1) - gaps / 100
+    # Cut at the wrong sign, a row of samples can pass for a header, but it holds no word.
+    has_header = any(letter.isalpha() for name in layout.names for letter in name)
+    return False, has_header, even * numbers / max(len(filled), 1) - gaps / 100

@@ -112,6 +112,8 @@ def test_forms_of_meuse(read, form):
     decimals=2,
     header="",
 )
+@example(numbers=[(0, 0, 10**7), (0, 10**4, 10**4)], style=("\t", ",", "."), decimals=1, header="")
+@example(numbers=[(100, 0, -28257), (9, -(10**6), 100)], style=(";", " ", ","), decimals=1, header="")
 def test_any_numbers_round_trip(tmp_path_factory, numbers, style, decimals, header):
     values = np.array(numbers) / 10**decimals
     rows = [header.split(",")] + [[f"{value:.{decimals}f}" for value in row] for row in values]
