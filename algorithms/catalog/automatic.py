@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
-from . import groups
 from . import parameters as p
+from .groups import maps, run, samples, trend
 from .parameters import Definition, Spec
 
 
 def _autokrige() -> list[Definition]:
     return [
-        groups.sample_layer(),
-        groups.value_field(),
-        groups.use_z(),
-        groups.no_data(),
-        groups.covariate_rasters(advanced=False),
-        groups.class_rasters(),
-        groups.covariate_fields(),
+        samples.layer(),
+        samples.value_field(),
+        samples.use_z(),
+        samples.no_data(),
+        trend.covariate_rasters(advanced=False),
+        trend.class_rasters(),
+        trend.covariate_fields(),
         p.number(
             "MINIMUM",
             "Lowest possible value",
             "The map and its limits never go below it. Unset: 0 where no sample is negative.",
+            decimals=p.MOST_DECIMALS,
         ),
         p.number(
             "MAXIMUM",
             "Highest possible value",
             "The map and its limits never go above it. Unset: 1 or 100 where the samples pile up against "
             "that, and 0 where none is positive.",
+            decimals=p.MOST_DECIMALS,
         ),
         p.number(
             "PERIOD",
@@ -47,10 +49,10 @@ def _autokrige() -> list[Definition]:
             optional=True,
             advanced=True,
         ),
-        groups.barriers(),
-        *groups.map_options(),
-        groups.seed(),
-        *groups.map_outputs(),
+        samples.barriers(),
+        *maps.settings(),
+        run.seed(),
+        *maps.outputs(),
         p.number_result("RMSE", "Root mean squared error"),
         p.number_result("CRPS", "Continuous ranked probability score"),
         p.number_result("COVERAGE95", "Share within the 95% limits"),

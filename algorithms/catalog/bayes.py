@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...core.base import choices
-from . import groups
 from . import parameters as p
+from .groups import maps, run, samples, trend
 from .parameters import Definition, Spec
 
 _POSTERIOR_FILES, _CSV_FILES = "Posterior files (*.npz)", "CSV files (*.csv)"
@@ -12,7 +12,7 @@ _POSTERIOR_FILES, _CSV_FILES = "Posterior files (*.npz)", "CSV files (*.csv)"
 
 def _data() -> list[Definition]:
     return [
-        groups.sample_layer(),
+        samples.layer(),
         p.field(
             "FIELDS",
             "Responses",
@@ -20,10 +20,10 @@ def _data() -> list[Definition]:
             multiple=True,
             optional=True,
         ),
-        groups.use_z(),
-        groups.no_data(),
-        groups.non_detects(),
-        *groups.trend(),
+        samples.use_z(),
+        samples.no_data(),
+        samples.non_detects(),
+        *trend.settings(),
         p.text(
             "RESPONSE_COVARIATES",
             "Covariates of each response",
@@ -109,8 +109,8 @@ def _sampler() -> list[Definition]:
             integer=True,
             minimum=0,
         ),
-        groups.seed(),
-        *groups.captions(),
+        run.seed(),
+        *run.captions(),
     ]
 
 
@@ -131,7 +131,7 @@ def _fit() -> list[Definition]:
             main=True,
         ),
         p.file_output("OUTPUT_DRAWS", "Draws", "A row for each draw of each chain.", _CSV_FILES),
-        groups.report(main=True),
+        run.report(main=True),
         p.number_result("DIC", "DIC"),
         p.number_result("PD", "Effective number of parameters"),
         p.number_result("DIC_UNMARGINAL", "DIC, given the spatial effect"),
@@ -144,10 +144,10 @@ def _fit() -> list[Definition]:
 def _predict() -> list[Definition]:
     return [
         p.file("POSTERIOR", "Posterior", "The output of the Bayesian fit.", _POSTERIOR_FILES, optional=False),
-        groups.covariate_rasters(advanced=False),
-        groups.class_rasters(),
-        groups.no_data(),
-        *groups.map_options(),
+        trend.covariate_rasters(advanced=False),
+        trend.class_rasters(),
+        samples.no_data(),
+        *maps.settings(),
         p.number(
             "DRAWS",
             "Joint draws",
@@ -156,8 +156,8 @@ def _predict() -> list[Definition]:
             integer=True,
             minimum=1,
         ),
-        groups.seed(),
-        *groups.map_outputs(),
+        run.seed(),
+        *maps.outputs(),
         p.raster_output("OUTPUT_EFFECT", "Spatial effect", "What location adds to the trend and covariates."),
         p.file_output(
             "OUTPUT_DRAWS",
@@ -181,7 +181,7 @@ def _compare() -> list[Definition]:
             "table",
             main=True,
         ),
-        groups.report(main=True),
+        run.report(main=True),
     ]
 
 

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 from ...core.base import choices
-from . import groups, kriging
 from . import parameters as p
+from .groups import maps, model, run, samples, trend
 from .parameters import Definition, Spec
-
-_SMALL = 15  # decimals
 
 
 def _modelling() -> list[Definition]:
-    order, *covariates = groups.trend()
-    p.described(order, order.help(), advanced=True)  # to keep these dialogs short
-    model = groups.model(shows_file=False)
-    return [*groups.samples(), order, *covariates, *model, *groups.error(), groups.barriers()]
+    """The trend order and the variogram file count as advanced, to keep these dialogs short."""
+    return [
+        *samples.settings(),
+        trend.order(advanced=True),
+        *trend.covariates(),
+        *model.settings(shows_file=False),
+        *samples.errors(),
+        samples.barriers(),
+    ]
 
 
 def _threshold(help: str) -> Definition:
-    return p.number("THRESHOLD", "Threshold (unit of the values)", help, decimals=_SMALL, advanced=False)
+    return p.number(
+        "THRESHOLD", "Threshold (unit of the values)", help, decimals=p.MOST_DECIMALS, advanced=False
+    )
 
 
 def _simulate() -> list[Definition]:
@@ -33,9 +38,9 @@ def _simulate() -> list[Definition]:
             minimum=1,
             advanced=False,
         ),
-        groups.seed(),
-        *groups.search(),
-        *groups.map_options(),
+        run.seed(),
+        *model.search(),
+        *maps.settings(),
         p.flag("BLOCK", "Cell averages", "Simulates each cell's average, not the value at its centre."),
         p.raster_output("OUTPUT", "Realisations", "A band for each realisation.", main=True),
         p.raster_output("OUTPUT_MEAN", "Mean", "The mean of the realisations.", main=True),
@@ -52,9 +57,9 @@ def _simulate() -> list[Definition]:
             "probability.",
             "point",
         ),
-        groups.report(main=True),
-        kriging.variogram_file("OUTPUT_VARIOGRAM"),
-        *groups.fitted_model(),
+        run.report(main=True),
+        model.variogram_file("OUTPUT_VARIOGRAM"),
+        *model.results(),
     ]
 
 
@@ -68,8 +73,8 @@ def _zonal() -> list[Definition]:
             "polygon",
         ),
         _threshold("You get each zone's share of area above it, and the chance that its mean exceeds it."),
-        groups.seed(),
-        *groups.captions(),
+        run.seed(),
+        *run.captions(),
         p.layer_output(
             "OUTPUT",
             "Zones with estimates",
@@ -78,8 +83,8 @@ def _zonal() -> list[Definition]:
             "polygon",
             main=True,
         ),
-        groups.report(main=True),
-        *groups.fitted_model(),
+        run.report(main=True),
+        *model.results(),
     ]
 
 
@@ -123,7 +128,7 @@ def _design() -> list[Definition]:
             "The width of the cells that stand for the area. Unset: about 500 cells on the longer side.",
             minimum=0,
         ),
-        *groups.captions(),
+        *run.captions(),
         p.layer_output(
             "OUTPUT",
             "Ranked places",
@@ -138,8 +143,8 @@ def _design() -> list[Definition]:
             "The kriging standard deviation with the new network, on the transformed scale.",
             main=True,
         ),
-        groups.report(main=True),
-        *groups.fitted_model(),
+        run.report(main=True),
+        *model.results(),
     ]
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ...core.base import choices
 from ...core.base.limits import MAX_BASIS_LEVELS
-from . import groups
 from . import parameters as p
+from .groups import maps, samples, trend
 from .parameters import Definition, Spec
 
 _BASIS_FIELDS = (
@@ -55,9 +55,9 @@ def _layout(advanced: bool) -> list[Definition]:
 
 def _frk() -> list[Definition]:
     return [
-        *groups.samples(("keep", *(rule for rule in choices.DUPLICATES if rule != "keep"))),
-        *groups.trend(),
-        *groups.error(),
+        *samples.settings(("keep", *(rule for rule in choices.DUPLICATES if rule != "keep"))),
+        *trend.settings(),
+        *samples.errors(),
         *_layout(advanced=True),
         p.layer(
             "BASIS",
@@ -90,8 +90,8 @@ def _frk() -> list[Definition]:
             integer=True,
             minimum=1,
         ),
-        *groups.map_options(),
-        *groups.map_outputs(),
+        *maps.settings(),
+        *maps.outputs(),
         p.layer_output("OUTPUT_BASIS", "Basis", _BASIS_FIELDS, "point"),
         p.layer_output(
             "OUTPUT_SMOOTHED",
@@ -107,7 +107,7 @@ def _frk() -> list[Definition]:
 
 def _basis() -> list[Definition]:
     return [
-        groups.sample_layer(),
+        samples.layer(),
         *_layout(advanced=False),
         p.layer_output("OUTPUT", "Basis", _BASIS_FIELDS, "point", main=True),
     ]

@@ -5,32 +5,16 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
 
 from ...core.base import choices
-from . import groups
 from . import parameters as p
+from .groups import maps, model, run, samples, trend
 from .parameters import Definition, Spec, tr
-
-
-def chart(main: bool = False) -> Definition:
-    return p.file_output(
-        "OUTPUT_CHART",
-        "Variogram chart",
-        "The bins and the fitted model.",
-        "PNG files (*.png);;SVG files (*.svg);;PDF files (*.pdf)",
-        main=main,
-    )
-
-
-def variogram_file(name: str, main: bool = False) -> Definition:
-    return p.file_output(
-        name, "Variogram", "The model, for kriging and the editor.", groups.VARIOGRAM_FILES, main=main
-    )
 
 
 def _variogram() -> list[Definition]:
     return [
-        *groups.samples(),
-        *groups.trend(),
-        *groups.model(shows_file=False),
+        *samples.settings(),
+        *trend.settings(),
+        *model.settings(shows_file=False),
         p.choice(
             "FIT",
             "Fitting method",
@@ -84,50 +68,46 @@ def _variogram() -> list[Definition]:
             minimum=1,
             maximum=2,
         ),
-        *groups.error(),
-        *groups.captions(),
-        variogram_file("OUTPUT", main=True),
+        *samples.errors(),
+        *run.captions(),
+        model.variogram_file("OUTPUT", main=True),
         p.layer_output("OUTPUT_TABLE", "Variogram bins", "The fields lag, pairs and gamma.", "table"),
-        chart(),
-        groups.report(main=True),
-        *groups.fitted_model(),
+        model.chart(),
+        run.report(main=True),
+        *model.results(),
     ]
-
-
-def block() -> Definition:
-    return p.flag("BLOCK", "Block kriging", "Predicts each cell's average, not the value at its centre.")
 
 
 def _krige() -> list[Definition]:
     return [
-        *groups.samples(),
-        *groups.trend(),
-        *groups.model(),
-        *groups.error(),
-        *groups.search(),
-        groups.barriers(),
-        *groups.map_options(),
-        block(),
+        *samples.settings(),
+        *trend.settings(),
+        *model.settings(),
+        *samples.errors(),
+        *model.search(),
+        samples.barriers(),
+        *maps.settings(),
+        maps.block(),
         p.flag(
             "EXACT",
             "Exact arithmetic",
             "Turns off the shortcut for distant samples. The run is slower, and a cell whose centre lies "
             "on a sample takes that sample's value.",
         ),
-        *groups.map_outputs(),
-        chart(),
-        variogram_file("OUTPUT_VARIOGRAM"),
-        *groups.fitted_model(),
+        *maps.outputs(),
+        model.chart(),
+        model.variogram_file("OUTPUT_VARIOGRAM"),
+        *model.results(),
     ]
 
 
 def _trend_surface() -> list[Definition]:
-    order, *covariates = groups.trend()
+    order = trend.order()
     order.setGuiDefaultValueOverride(1)  # nobody opens this dialog for a flat map
     return [
-        *groups.samples(),
+        *samples.settings(),
         order,
-        *covariates,
+        *trend.covariates(),
         p.choice(
             "METHOD",
             "Method",
@@ -136,8 +116,8 @@ def _trend_surface() -> list[Definition]:
             choices.TREND_METHODS,
             advanced=False,
         ),
-        *groups.map_options(),
-        *groups.map_outputs(),
+        *maps.settings(),
+        *maps.outputs(),
         p.raster_output(
             "OUTPUT_STD_ERROR",
             "Standard error of the surface",
@@ -165,9 +145,9 @@ def _contours() -> list[Definition]:
         p.described(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")), "The surface to contour."),
         # Optional, or qgis_process 3.22 demands it in spite of its default.
         p.described(QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", True), "The band to contour."),
-        groups.contour_interval(advanced=False),
+        maps.contour_interval(advanced=False),
         p.text("LEVELS", "Levels", "Your own contour levels, such as 10, 20.5, 50.", advanced=False),
-        groups.unit(),
+        run.unit(),
         p.layer_output(
             "OUTPUT",
             "Contours",
@@ -175,7 +155,7 @@ def _contours() -> list[Definition]:
             "line",
             main=True,
         ),
-        groups.bands(main=True),
+        maps.bands(main=True),
     ]
 
 

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from ...core.base import choices
-from . import groups
 from . import parameters as p
+from .groups import maps, model, run, samples, trend
 from .parameters import Definition, Spec
 
 _COREGIONALISATION_FILES = "Coregionalisation files (*.json)"
 
 
-def _without(definitions: Iterable[Definition], *names: str) -> list[Definition]:
-    return [each for each in definitions if each.name() not in names]
-
-
 def _cokrige() -> list[Definition]:
-    layer, field, *others = groups.samples(choices.COKRIGING_DUPLICATES)
+    layer, field, *others = samples.settings(choices.COKRIGING_DUPLICATES)
     secondary_fields = p.field(
         "SECONDARY_FIELDS",
         "Secondary fields",
@@ -45,7 +39,7 @@ def _cokrige() -> list[Definition]:
             "With 'same', each secondary field gets the main field's transform, if its values allow that.",
             choices.SECONDARY_TRANSFORMS,
         ),
-        *groups.trend(),
+        *trend.settings(),
         p.choice(
             "MODEL",
             "Variogram model",
@@ -60,14 +54,13 @@ def _cokrige() -> list[Definition]:
             _COREGIONALISATION_FILES,
             advanced=True,
         ),
-        *_without(groups.search(), "MEAN"),
-        *groups.map_options(),
-        *groups.map_outputs(),
-        p.file_output(
+        *p.without(model.search(), "MEAN"),
+        *maps.settings(),
+        *maps.outputs(),
+        p.chart_output(
             "OUTPUT_CHART",
             "Variogram chart",
             "The direct and cross variograms, with the model.",
-            "PNG files (*.png);;SVG files (*.svg);;PDF files (*.pdf)",
         ),
         p.file_output(
             "OUTPUT_COREGIONALISATION",
@@ -81,9 +74,8 @@ def _cokrige() -> list[Definition]:
 
 
 def _indicator() -> list[Definition]:
-    _, *covariates = groups.trend()
     return [
-        groups.sample_layer(),
+        samples.layer(),
         p.field(
             "FIELD",
             "Field of classes",
@@ -97,12 +89,12 @@ def _indicator() -> list[Definition]:
             "each distinct value is a class.",
             advanced=False,
         ),
-        groups.no_data(),
-        groups.non_detects(),
-        *covariates,
-        *groups.model(shows_file=False),
-        *_without(groups.search(), "MEAN"),
-        *_without(groups.map_options(), "CONTOUR_INTERVAL", "THRESHOLD", "QUANTILES"),
+        samples.no_data(),
+        samples.non_detects(),
+        *trend.covariates(),
+        *model.settings(shows_file=False),
+        *p.without(model.search(), "MEAN"),
+        *p.without(maps.settings(), "CONTOUR_INTERVAL", "THRESHOLD", "QUANTILES"),
         p.raster_output(
             "OUTPUT", "Likeliest class", "Whole numbers, with a palette and the names.", main=True
         ),
@@ -128,7 +120,7 @@ def _indicator() -> list[Definition]:
             "The target points with class, entropy, and a probability for each class, such as p_clay.",
             "point",
         ),
-        groups.report(),
+        run.report(),
         p.number_result("ACCURACY", "Accuracy"),
         p.number_result("BRIER", "Brier score"),
     ]

@@ -23,12 +23,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QCoreApplication
 
+from ..host.checks import UNLIMITED
 from ..host.compat import source_type
 
 Definition = Any  # of a parameter or of an output
 
 CONTEXT = "KrigingToolbox"  # of every translated string
-UNLIMITED = 1e300
+MOST_DECIMALS = 15  # for values such as concentrations, and for their variances
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,10 @@ def added_later(parameter: Definition) -> Definition:
     """For a new parameter of a released algorithm: QGIS refuses a stored model that lacks a mandatory one."""
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
     return parameter
+
+
+def without(definitions: Sequence[Definition], *names: str) -> list[Definition]:
+    return [each for each in definitions if each.name() not in names]
 
 
 def number(
@@ -151,6 +156,10 @@ def layer_output(name: str, label: str, help: str, kind: str, *, main: bool = Fa
 def file_output(name: str, label: str, help: str, file_filter: str, *, main: bool = False) -> Definition:
     parameter = QgsProcessingParameterFileDestination(name, tr(label), tr(file_filter), None, True, main)
     return described(parameter, help)
+
+
+def chart_output(name: str, label: str, help: str) -> Definition:
+    return file_output(name, label, help, "PNG files (*.png);;SVG files (*.svg);;PDF files (*.pdf)")
 
 
 def number_result(name: str, label: str) -> Definition:

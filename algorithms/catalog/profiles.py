@@ -2,37 +2,30 @@
 
 from __future__ import annotations
 
-from . import groups, kriging
 from . import parameters as p
+from .groups import maps, model, samples, trend
 from .parameters import Definition, Spec
-
-_SMALL = 15  # decimals, for variances
-
-
-def _without(name: str, definitions: list[Definition]) -> list[Definition]:
-    return [each for each in definitions if each.name() != name]
 
 
 def _samples(*axis: Definition) -> list[Definition]:
-    layer, field, *others = groups.samples()
+    layer, field, *others = samples.settings()
     return [layer, field, *axis, *others]
 
 
 def _trend(name: str, label: str, help: str) -> list[Definition]:
-    order, *covariates = groups.trend()
     on_the_map = "The degree of a polynomial in x and y: 0 is a constant mean, 1 a plane, 2 and 3 curved."
     along = p.number(name, label, help, integer=True, minimum=0, maximum=3)
-    return [p.described(order, on_the_map, advanced=True), along, *covariates]
+    return [p.described(trend.order(), on_the_map, advanced=True), along, *trend.covariates()]
 
 
 def _model() -> list[Definition]:
-    family, *numbers = groups.model(shows_file=False)
+    family, *numbers = model.settings(shows_file=False)
     help = "The model of the part that varies along all three axes. 'auto' is Matérn, with a second part."
     return [p.described(family, help, advanced=True), *numbers]
 
 
 def _search() -> list[Definition]:
-    most, *others = _without("SECTORS", groups.search())
+    most, *others = p.without(model.search(), "SECTORS")
     help = (
         "How many samples are used for each place, shared among the nearest holes or stations. 0 uses all. "
         "Unset: all if there are up to 1,000 samples, and otherwise 80."
@@ -41,59 +34,56 @@ def _search() -> list[Definition]:
 
 
 def _map() -> list[Definition]:
-    options = groups.map_options()
+    options = maps.settings()
     (pixel,) = (each for each in options if each.name() == "PIXEL_SIZE")
     p.described(
         pixel, "In the raster's unit. Unset: a round number that gives about a million cells in all bands."
     )
     (extent,) = (each for each in options if each.name() == "EXTENT")
     p.described(extent, extent.help(), advanced=True)  # the third axis needs its room in the dialog
-    return [*options, kriging.block(), *groups.map_outputs()]
+    return [*options, maps.block(), *maps.outputs()]
 
 
 def _model_outputs() -> list[Definition]:
     return [
-        kriging.chart(),
-        kriging.variogram_file("OUTPUT_VARIOGRAM"),
-        *groups.fitted_model(),
+        model.chart(),
+        model.variogram_file("OUTPUT_VARIOGRAM"),
+        *model.results(),
         p.number_result("RMSE", "Root mean squared error"),
         p.number_result("COVERAGE95", "Share within the 95% limits"),
     ]
 
 
+def _depth() -> list[Definition]:
+    return [
+        p.field(
+            "Z_FIELD",
+            "Depth or elevation field",
+            "The third coordinate, of the samples and of any target points. Unset: the points' Z.",
+            optional=True,
+        ),
+        p.field(
+            "GROUP_FIELD",
+            "Hole or profile field",
+            "The name of each sample's hole. Unset: samples that lie above each other are one hole.",
+            optional=True,
+        ),
+        p.text(
+            "LEVELS",
+            "Levels",
+            "The depths or elevations to map, such as 10, 20, 50. Each gives a band. Unset: about ten round "
+            "levels.",
+            advanced=False,
+        ),
+        p.layer(
+            "SECTION", "Section line", "A line along which to draw a vertical section.", "line", optional=True
+        ),
+    ]
+
+
 def _krige3d() -> list[Definition]:
     return [
-        *_without(
-            "USE_Z",
-            _samples(
-                p.field(
-                    "Z_FIELD",
-                    "Depth or elevation field",
-                    "The third coordinate, of the samples and of any target points. Unset: the points' Z.",
-                    optional=True,
-                ),
-                p.field(
-                    "GROUP_FIELD",
-                    "Hole or profile field",
-                    "The name of each sample's hole. Unset: samples that lie above each other are one hole.",
-                    optional=True,
-                ),
-                p.text(
-                    "LEVELS",
-                    "Levels",
-                    "The depths or elevations to map, such as 10, 20, 50. Each gives a band. Unset: "
-                    "about ten round levels.",
-                    advanced=False,
-                ),
-                p.layer(
-                    "SECTION",
-                    "Section line",
-                    "A line along which to draw a vertical section.",
-                    "line",
-                    optional=True,
-                ),
-            ),
-        ),
+        *p.without(_samples(*_depth()), "USE_Z"),
         *_trend(
             "VERTICAL_TREND",
             "Trend order with depth",
@@ -111,16 +101,15 @@ def _krige3d() -> list[Definition]:
             "Variance shared by a hole",
             "The variance of an offset that all samples of one hole share. Unset: fitted.",
             minimum=0,
-            decimals=_SMALL,
+            decimals=p.MOST_DECIMALS,
         ),
-        *groups.error(),
+        *samples.errors(),
         *_search(),
         *_map(),
-        p.file_output(
+        p.chart_output(
             "OUTPUT_SECTION",
             "Section chart",
             "The prediction and its standard deviation along the section line, with the holes nearby.",
-            "PNG files (*.png);;SVG files (*.svg);;PDF files (*.pdf)",
         ),
         *_model_outputs(),
         p.number_result("FITTED_VERTICAL_RATIO", "Vertical ratio"),
@@ -169,9 +158,9 @@ def _spacetime() -> list[Definition]:
             "Variance of a station's offset",
             "The variance of the lasting offset that all readings of one station share. Unset: fitted.",
             minimum=0,
-            decimals=_SMALL,
+            decimals=p.MOST_DECIMALS,
         ),
-        *groups.error(),
+        *samples.errors(),
         *_search(),
         *_map(),
         *_model_outputs(),

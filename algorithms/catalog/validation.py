@@ -2,22 +2,44 @@
 
 from __future__ import annotations
 
-from . import groups
+from ...core.base import choices
 from . import parameters as p
-from .kriging import variogram_file
+from .groups import model, run, samples, trend
 from .parameters import Definition, Spec
+
+
+def _folds() -> list[Definition]:
+    return [
+        p.number(
+            "FOLDS",
+            "Folds (0: leave one out)",
+            "How many groups are held out in turn; 0 leaves out one sample at a time.",
+            default=0,
+            integer=True,
+            minimum=0,
+            advanced=False,
+        ),
+        p.choice(
+            "FOLD_LAYOUT",
+            "Fold layout",
+            "Random folds judge the map near the samples; spatial blocks judge it in gaps.",
+            choices.FOLD_LAYOUTS,
+            advanced=False,
+        ),
+        run.seed(),
+    ]
 
 
 def _cross_validate() -> list[Definition]:
     return [
-        *groups.samples(),
-        *groups.trend(),
-        *groups.model(),
-        *groups.error(),
-        *groups.search(),
-        groups.barriers(),
-        *groups.folds(),
-        *groups.captions(),
+        *samples.settings(),
+        *trend.settings(),
+        *model.settings(),
+        *samples.errors(),
+        *model.search(),
+        samples.barriers(),
+        *_folds(),
+        *run.captions(),
         p.layer_output(
             "OUTPUT",
             "Validated samples",
@@ -25,7 +47,7 @@ def _cross_validate() -> list[Definition]:
             "point",
             main=True,
         ),
-        groups.report(main=True),
+        run.report(main=True),
         p.number_result("RMSE", "Root mean squared error"),
         p.number_result("MAE", "Mean absolute error"),
         p.number_result("MEAN_ERROR", "Mean error"),
@@ -39,14 +61,14 @@ def _cross_validate() -> list[Definition]:
 
 def _compare() -> list[Definition]:
     return [
-        *groups.samples(),
-        groups.covariate_rasters(advanced=False),
-        groups.class_rasters(),
-        *groups.folds(),
-        *groups.captions(),
+        *samples.settings(),
+        trend.covariate_rasters(advanced=False),
+        trend.class_rasters(),
+        *_folds(),
+        *run.captions(),
         p.layer_output("OUTPUT_TABLE", "Ranking", "A row for each method, best first.", "table", main=True),
-        variogram_file("OUTPUT_VARIOGRAM"),
-        groups.report(main=True),
+        model.variogram_file("OUTPUT_VARIOGRAM"),
+        run.report(main=True),
     ]
 
 

@@ -9,6 +9,8 @@ from qgis.core import QgsProperty
 
 from .compat import is_null
 
+UNLIMITED = 1e300  # the bound of a number that has none
+
 
 def is_unset(value: Any) -> bool:
     return is_null(value) or (isinstance(value, (str, list)) and not value)
@@ -53,5 +55,5 @@ def _broken_rule(definition: Any, value: Any) -> str:
     if definition.dataType() == definition.Type.Integer and not number.is_integer():
         return "a whole number"
     if not low <= number <= high:
-        return f"from {low:g} to {high:g}" if high < 1e300 else f"{low:g} or more"
+        return f"from {low:g} to {high:g}" if high < UNLIMITED else f"{low:g} or more"
     return ""

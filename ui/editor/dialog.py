@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.catalog.groups import VARIOGRAM_FILES
+from ...algorithms.catalog.groups.model import VARIOGRAM_FILES
 from ...algorithms.catalog.parameters import tr
 from ...core.base.choices import FROM_FILE
 from ...core.base.errors import KrigingError

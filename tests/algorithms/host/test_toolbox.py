@@ -63,3 +63,9 @@ def test_each_is_found_by_the_words_that_people_type(plugin, name):
     found = {typed: [each.name() for each in listed(typed)] for typed in TYPED[name].split("; ")}
     assert [typed for typed, names in found.items() if name not in names] == []
     assert min(map(len, found.values())) <= 3
+
+
+def test_a_box_for_a_value_of_the_data_keeps_the_decimals_of_a_trace():
+    names = ("MINIMUM", "MAXIMUM", "THRESHOLD", "MEAN", "CONTOUR_INTERVAL")
+    boxes = [each for spec in SPECS for each in spec.definitions() if each.name() in names]
+    assert {each.metadata()["widget_wrapper"]["decimals"] for each in boxes} == {15}

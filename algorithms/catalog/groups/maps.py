@@ -1,0 +1,142 @@
+"""The parameters and outputs of a map."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterRasterLayer,
+)
+
+from ....core.base import choices
+from .. import parameters as p
+from ..parameters import Definition, tr
+from . import run
+
+
+def settings() -> list[Definition]:
+    return [
+        p.described(
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            "The area of the rasters. Unset: that of the mask, or else of the samples.",
+        ),
+        p.number(
+            "PIXEL_SIZE",
+            "Pixel size (m, ft or degrees, as the CRS)",
+            "The width of a cell, in the unit of the raster's CRS. Unset: a round number that gives about "
+            "500 cells on the longer side.",
+            minimum=0,
+            advanced=False,
+        ),
+        p.layer(
+            "MASK",
+            "Mask",
+            "Polygons outside which cells get no value. Samples outside them still count.",
+            "polygon",
+            optional=True,
+        ),
+        p.described(
+            QgsProcessingParameterCrs("OUTPUT_CRS", tr("Raster CRS"), optional=True),
+            "The CRS of the rasters and contours. Unset: that of the samples.",
+            True,
+        ),
+        p.described(
+            QgsProcessingParameterRasterLayer("GRID", tr("Align with raster"), optional=True),
+            "A raster whose CRS and cells the outputs take exactly, in place of an extent and a pixel size.",
+            True,
+        ),
+        p.choice(
+            "CLIP", "Clip", "'hull' leaves out the cells outside the samples' convex hull.", choices.CLIPS
+        ),
+        p.number(
+            "BORDER",
+            "Border to crop (layer's unit; m for lon/lat)",
+            "A distance cropped inward from the mask, hull or extent. In the samples' unit, or in metres "
+            "for longitude and latitude.",
+            minimum=0,
+        ),
+        p.layer("TARGETS", "Target points", "Points at which to predict.", optional=True, advanced=True),
+        contour_interval(),
+        p.number(
+            "THRESHOLD",
+            "Threshold (unit of the values)",
+            "The probability output maps the chance of exceeding this value.",
+            decimals=p.MOST_DECIMALS,
+        ),
+        p.text(
+            "QUANTILES",
+            "Quantiles",
+            "Percents, such as 2.5, 50, 90. Each gives a band of the quantile raster, and a field of the "
+            "predicted points: q2_5, q50, q90.",
+        ),
+        *run.captions(),
+        p.added_later(
+            p.flag(
+                "CLOUD_OPTIMISED",
+                "Cloud-optimised GeoTIFFs",
+                "Lays the rasters out for reading over the web. A name that ends in .cog.tif does the same.",
+            )
+        ),
+        p.text(
+            "SCHEDULER",
+            "Dask scheduler",
+            "The address of a scheduler that you trust, such as tcp://127.0.0.1:8786. Unset: this computer.",
+        ),
+    ]
+
+
+def contour_interval(advanced: bool = True) -> Definition:
+    return p.number(
+        "CONTOUR_INTERVAL",
+        "Contour interval (unit of the values)",
+        "The step between contours. Unset: a round number that gives about ten.",
+        minimum=0,
+        decimals=p.MOST_DECIMALS,
+        advanced=advanced,
+    )
+
+
+def block() -> Definition:
+    return p.flag("BLOCK", "Block kriging", "Predicts each cell's average, not the value at its centre.")
+
+
+def outputs() -> list[Definition]:
+    return [
+        p.raster_output(
+            "OUTPUT",
+            "Prediction",
+            "The predicted value. Rasters can be .tif, .asc or Surfer's .grd.",
+            main=True,
+        ),
+        p.raster_output("OUTPUT_STDDEV", "Standard deviation", "Uncertainty, in the data's unit.", main=True),
+        p.raster_output("OUTPUT_VARIANCE", "Variance", "The variance of the prediction's error."),
+        p.raster_output("OUTPUT_LOWER", "Lower 95% limit", "The 2.5% quantile."),
+        p.raster_output("OUTPUT_UPPER", "Upper 95% limit", "The 97.5% quantile."),
+        p.raster_output("OUTPUT_PROBABILITY", "Probability", "The probability of exceeding the threshold."),
+        p.raster_output("OUTPUT_QUANTILES", "Quantile raster", "A named band for each of the quantiles."),
+        p.layer_output(
+            "OUTPUT_CONTOURS",
+            "Contours",
+            "Lines of the prediction, with the field level; in a .dxf, as their elevation.",
+            "line",
+        ),
+        bands(),
+        p.layer_output(
+            "OUTPUT_POINTS",
+            "Predicted points",
+            "The target points with pred, variance, stddev, lower and upper; with a threshold, probability.",
+            "point",
+        ),
+        run.report(),
+    ]
+
+
+def bands(main: bool = False) -> Definition:
+    return p.layer_output(
+        "OUTPUT_BANDS",
+        "Contour bands",
+        "Filled contours, with the fields lower, upper and area. The area is in the CRS's unit squared, or "
+        "in square metres for longitude and latitude.",
+        "polygon",
+        main=main,
+    )
