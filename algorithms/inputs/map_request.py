@@ -71,9 +71,18 @@ class MapRequest:
 
 
 def read_map_request(
-    job: Job, frame: Frame, xy: Array, observed: Array, covariates: Covariates, extras: Mapping[str, str] = {}
+    job: Job,
+    frame: Frame,
+    xy: Array,
+    observed: Array,
+    covariates: Covariates,
+    extras: Mapping[str, str] = {},
+    levels: int | None = None,
 ) -> MapRequest:
-    """`xy` (in the frame's CRS) and `observed` are the samples; `extras` maps outputs to extra layers."""
+    """`xy` (in the frame's CRS) and `observed` are the samples; `extras` maps outputs to extra layers.
+
+    `levels` counts the bands of a stack of depths or times.
+    """
     observed = observed.reshape(len(observed), -1)
     rasters = {name: layer for name, layer in {**RASTERS, **extras}.items() if job.has(name)}
     has_contours = job.has("OUTPUT_CONTOURS") or job.has("OUTPUT_BANDS")
@@ -85,23 +94,20 @@ def read_map_request(
         raise KrigingError(
             "OUTPUT_POINTS holds predictions at TARGETS, which is unset. Choose a point layer."
         )
-    if needs_grid and covariates.fields:
-        raise KrigingError(
-            f"The covariate field '{covariates.fields[0]}' has no value at a raster's cells. "
-            "Give it as a raster "
-            "in COVARIATES, or ask only for OUTPUT_POINTS at TARGETS."
-        )
+    if needs_grid:
+        covariates.refuse_fields("at a raster's cells", "ask only for OUTPUT_POINTS at TARGETS")
+    bands = levels or observed.shape[1]
     for name, layer in rasters.items():
-        require_bands(
-            name, job.results[name], observed.shape[1] * (len(percents) if layer == "quantiles" else 1)
-        )
+        require_bands(name, job.results[name], bands * (len(percents) if layer == "quantiles" else 1))
     if has_contours:
         round_levels(np.nanmin(observed[:, 0]), np.nanmax(observed[:, 0]), job.number("CONTOUR_INTERVAL"))
     plan = points = targets = None
-    if needs_grid or (job.has("OUTPUT_REPORT") and not covariates.fields and diagonal(xy) > 0):
-        feedback = job.feedback if needs_grid else job.feedback.quiet()
-        plan = plan_map(read_map_options(job, frame.crs), frame, xy, covariates, feedback)
-        plan = plan if needs_grid else plan.coarse(_PREVIEW_CELLS)
+    if needs_grid:
+        options = replace(read_map_options(job, frame.crs), levels=levels)
+        plan = plan_map(options, frame, xy, covariates, job.feedback)
+    elif job.has("OUTPUT_REPORT") and not covariates.fields and diagonal(xy) > 0:
+        options = read_map_options(job, frame.crs)
+        plan = plan_map(options, frame, xy, covariates, job.feedback.quiet()).coarse(_PREVIEW_CELLS)
     if job.has("TARGETS"):
         points = read_points(job, "TARGETS", covariates.fields, job.feedback.quiet(), frame.crs)
         values = covariates.at(points.xy, frame.crs, points.matrix(covariates.fields), job.feedback)

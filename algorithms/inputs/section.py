@@ -22,11 +22,7 @@ def read_section(job: Job, study: ProfileStudy) -> Section | None:
     if not job.has("OUTPUT_SECTION") and not job.has("OUTPUT_REPORT"):
         job.feedback.warn("SECTION is set, but OUTPUT_SECTION is not, so no section is drawn.")
         return None
-    if fields := study.layer.covariates.fields:
-        raise KrigingError(
-            f"The covariate field '{fields[0]}' has no value along SECTION. "
-            "Give it as a raster in COVARIATES."
-        )
+    study.layer.covariates.refuse_fields("along SECTION", "unset SECTION")
     source = open_source(job, "SECTION")
     crs = study.survey.frame.crs
     lines = []

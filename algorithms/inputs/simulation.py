@@ -8,7 +8,7 @@ from ...core.base.errors import KrigingError
 from ...core.base.limits import MAX_JOINT_VALUES, MAX_TABLE_COLUMNS
 from ...core.estimates.ensemble import REALISATIONS
 from ...core.estimates.predictor import Targets
-from ...core.maps.cells import read_cells, require_disk_space, with_room_for_bands
+from ...core.maps.cells import read_cells, require_disk_space
 from ...core.maps.geotiff import needs_doubles
 from ...core.methods.simulation.method import require_realisations
 from ..host.job import Job
@@ -30,13 +30,12 @@ def read_simulation_request(job: Job, study: Study) -> tuple[MapRequest, list[Ta
     _warn_of_too_few(job, count, request)
     places = []
     if request.plan is not None:
-        plan = with_room_for_bands(request.plan, count)
+        plan = request.plan.with_room_for(count)
         request = replace(request, plan=plan)
         places.append(read_cells(plan, job.feedback)[1])
     if job.has("OUTPUT"):
         require_bands("OUTPUT", job.results["OUTPUT"], count)
-        size = 8 if needs_doubles(survey.observed) else 4
-        require_disk_space(job.output_file("OUTPUT"), len(places[0]), count, size)
+        require_disk_space(job.output_file("OUTPUT"), len(places[0]), count, needs_doubles(survey.observed))
     if job.has("OUTPUT_POINTS") and request.targets is not None and request.points is not None:
         _require_table(
             count, len(request.targets), len(request.points.source.fields()) + len(request.percents)

@@ -19,9 +19,7 @@ from ...core.data.profiles.series import (
     usual_step,
     within_reach,
 )
-from ...core.maps.stacks import plan_for_stack
 from ..host.job import Job
-from ..host.raster_formats import require_bands
 from .fields import read_texts
 from .map_request import RASTERS, MapRequest, read_map_request
 from .points import read_points
@@ -30,6 +28,7 @@ from .profiles import ProfileStudy, axis_fields
 _NEED_BANDS = (*RASTERS, "OUTPUT_CONTOURS", "OUTPUT_BANDS")
 _SET_BANDS = ("LEVELS", "START", "END", "STEP")
 _LEVELS_IN_A_REPORT = 4
+_VALUES_PER_BAND = 7  # held at once while a tile is computed
 
 
 @dataclass(frozen=True)
@@ -55,18 +54,15 @@ def read_stack_request(job: Job, study: ProfileStudy) -> StackRequest:
     ends = None
     if any(map(job.has, (*_NEED_BANDS, *_SET_BANDS, "OUTPUT_REPORT"))):
         levels, ends = _read_bands(job, study)
+    sites = np.unique(survey.xy, axis=0)
     request = read_map_request(
-        job, survey.frame, np.unique(survey.xy, axis=0), survey.observed, study.layer.covariates
+        job, survey.frame, sites, survey.observed, study.layer.covariates, levels=len(levels)
     )
-    for name, layer in request.rasters.items():
-        bands = len(levels) * (len(request.percents) if layer == "quantiles" else 1)
-        require_bands(name, job.results[name], bands)
-    if request.plan is not None and not request.needs_grid:
-        levels = levels[_reported(len(levels))]
     if request.plan is not None:
-        may_coarsen = request.needs_grid and not job.has("PIXEL_SIZE") and not job.has("GRID")
-        plan = plan_for_stack(request.plan, len(levels), len(request.percents), may_coarsen, job.feedback)
-        request = replace(request, plan=plan)
+        if not request.needs_grid:
+            levels = levels[_reported(len(levels))]
+        bands = len(levels) * max(len(request.percents), 1)
+        request = replace(request, plan=request.plan.with_room_for(_VALUES_PER_BAND * bands))
     if request.targets is not None:
         places = request.targets.coords
         points = space_of(survey.samples).points(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...core.base.errors import KrigingError
 from ...core.maps.design_area import DesignArea
 from ...core.methods.design.method import add_places, check_request, free_candidates
 from ...core.methods.design.thinning import spare_stations, thin_out
@@ -56,11 +55,8 @@ def run(job: Job) -> None:
 def _read_area(job: Job, study: Study) -> tuple[Points | None, DesignArea]:
     survey = study.survey
     covariates = study.layer.covariates
-    if covariates.fields and job.has("OUTPUT_STDDEV"):
-        raise KrigingError(
-            f"The covariate field '{covariates.fields[0]}' has no value at a raster's cells. Give it as a "
-            "raster in COVARIATES, or leave OUTPUT_STDDEV unset."
-        )
+    if job.has("OUTPUT_STDDEV"):
+        covariates.refuse_fields("at a raster's cells", "leave OUTPUT_STDDEV unset")
     options = read_map_options(job, survey.frame.crs)
     if not job.has("CANDIDATES"):
         return None, DesignArea.of(survey, options, covariates, job.feedback)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...core.maps.legend import Legend
-from ...core.maps.zones import Zones, describe_totals, zonal_table
+from ...core.maps.zonal_table import describe_totals, zonal_table
+from ...core.maps.zones import Zones
 from ...core.methods.kriging.barrier_gain import compare_kriging
 from ..host.job import Job
 from ..inputs.model import find_model, read_study, refit_request

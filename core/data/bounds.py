@@ -22,9 +22,17 @@ def natural_bounds(values: Array) -> Bounds:
     """Values of one sign keep it, and values that pile up against 1 or 100 are shares."""
     if values.min() < 0:
         return Bounds(maximum=0.0) if values.max() <= 0 else Bounds()
-    for whole in _WHOLES:
-        share = values / whole
-        is_piled = np.count_nonzero(share == 1) > 1 or np.mean(share > _NEAR_THE_WHOLE) > _PILE
-        if share.max() <= 1 and is_piled and share.min() < _NEAR_THE_WHOLE - _PILE:
-            return Bounds(0.0, whole)
+    whole = whole_of_shares(values, _PILE)
+    if whole is not None and values.min() / whole < _NEAR_THE_WHOLE - _PILE:
+        return Bounds(0.0, whole)
     return Bounds(0.0)
+
+
+def whole_of_shares(values: Array, pile: float) -> float | None:
+    """1 or 100, where no value exceeds it, and two equal it or more than the share `pile` lie near it."""
+    for whole in _WHOLES:
+        shares = values / whole
+        is_piled = np.count_nonzero(shares == 1) > 1 or np.mean(shares > _NEAR_THE_WHOLE) > pile
+        if shares.max() <= 1 and is_piled:
+            return whole
+    return None

@@ -18,7 +18,7 @@ from ..data.survey import Survey
 from ..estimates.ensemble import REALISATIONS
 from ..estimates.layers import Layers
 from ..maps.band_names import name_bands
-from ..maps.cells import read_cells, require_disk_space, with_room_for_bands
+from ..maps.cells import read_cells, require_disk_space
 from ..maps.covariates import Covariates
 from ..maps.geotiff import needs_doubles
 from ..maps.grid import Box
@@ -69,11 +69,7 @@ def plan_for(
     survey: Survey | ClassSurvey, covariates: Covariates, options: MapOptions, feedback: Feedback
 ) -> MapPlan:
     """Refuses covariates that are known at points only."""
-    if covariates.fields:
-        raise KrigingError(
-            f"The covariate field '{covariates.fields[0]}' has no value at a raster's cells. Give it to fit "
-            "as a raster in covariates, or predict at points."
-        )
+    covariates.refuse_fields("at a raster's cells", "predict at points")
     return plan_map(options, survey.frame, survey.xy, covariates, feedback)
 
 
@@ -111,11 +107,11 @@ def write_surface(
     if realisations is not None:
         model = require_kriging(fitted, "Realisations")
         require_realisations(realisations)
-        plan = with_room_for_bands(plan, realisations)
+        plan = plan.with_room_for(realisations)
         cells = read_cells(plan, feedback)[1]
         if REALISATIONS in layers.names:
             path = paths[layers.names.index(REALISATIONS)]
-            require_disk_space(path, len(cells), realisations, 8 if doubles else 4)
+            require_disk_space(path, len(cells), realisations, doubles)
         model = model.declustered(feedback.part(0, 0.1))
         description = model.modelled.description
         predictor = model.simulation(cells, realisations, seed, feedback.part(0.1, 0.5))

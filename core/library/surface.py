@@ -142,7 +142,8 @@ class Surface:
         fitted = self._fitted
         crs = fitted.survey.frame.crs
         with reporting("Averaging", progress) as feedback:
-            from ..maps.zones import Zones, zonal_table  # needs the extra [maps]
+            from ..maps.zonal_table import zonal_table  # needs the extra [maps]
+            from ..maps.zones import Zones
             from .shapes import read_polygons
 
             model = require_kriging(fitted, "Zones", unknown_mean=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shutil
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +19,6 @@ from .plan import MapPlan
 from .runner import empty_map, reached_tiles, tile_tasks
 from .tiles import NO_COVARIATE, NO_POSITION, locate
 
-_VALUES_IN_A_TILE = 4_200_000
-_TILE_SIDES = (128, 64, 32, 16)  # a GeoTIFF allows none smaller
 _POINTS_IN_A_BLOCK = 16
 
 
@@ -32,11 +29,10 @@ def read_cells(plan: MapPlan, feedback: Feedback) -> tuple[Array, Targets]:
     most = MAX_JOINT_CELLS // (_POINTS_IN_A_BLOCK if plan.block else 1)
     tiles = reached_tiles(grid, area)
     if (count := sum(tile.width * tile.height for tile in tiles)) > most:
+        larger = 1.1 * grid.pixel * (count / most) ** 0.5
         raise KrigingError(
             f"PIXEL_SIZE={grid.pixel:g} gives about {count:,} cells, but this method holds all cells at "
-            "once, "
-            f"and takes up to {most:,}. Try PIXEL_SIZE={1.1 * grid.pixel * (count / most) ** 0.5:.2g} or "
-            "more."
+            f"once, and takes up to {most:,}. Try PIXEL_SIZE={larger:.2g} or more."
         )
     centres = []
     parts = []
@@ -60,20 +56,14 @@ def points_of(*targets: Targets) -> Array:
     return np.vstack([coords for each in targets for _, coords in support(each)])
 
 
-def with_room_for_bands(plan: MapPlan, bands: int) -> MapPlan:
-    """The plan with tiles so small that this many bands of one fit into little memory."""
-    side = next((side for side in _TILE_SIDES if side**2 * bands <= _VALUES_IN_A_TILE), _TILE_SIDES[-1])
-    return replace(plan, grid=replace(plan.grid, largest_tile=side))
-
-
-def require_disk_space(path: Path, cells: int, realisations: int, bytes_per_value: int) -> None:
+def require_disk_space(path: Path, cells: int, realisations: int, doubles: bool) -> None:
     """Refuses realisations that the disk of `path` has no room for. They are stored uncompressed."""
-    needed = cells * realisations * bytes_per_value
+    needed = cells * realisations * (8 if doubles else 4)
     free = shutil.disk_usage(path.parent).free
     if needed > free:
         raise KrigingError(
             f"{realisations:,} realisations of {cells:,} cells need about {needed / 1e9:,.3g} GB, but the "
             f"disk of OUTPUT has {free / 1e9:,.3g} GB free. Lower REALISATIONS to "
-            f"{realisations * free // needed:,} "
-            "or raise PIXEL_SIZE; or leave OUTPUT unset, since the summaries need no such room."
+            f"{realisations * free // needed:,} or raise PIXEL_SIZE; or leave OUTPUT unset, since the "
+            "summaries need no such room."
         )

@@ -9,13 +9,12 @@ from ..base.feedback import Feedback
 from ..estimates.layers import Layers
 from ..methods.indicator.classes import Classes
 from ..methods.indicator.method import IndicatorKriging
-from .cells import with_room_for_bands
 from .legend import with_unit
 from .palette import Palette
 from .plan import MapPlan
 from .runner import RasterFile, write_rasters
 
-_BANDS_PER_CLASS = 4  # held at once while a tile is computed
+_VALUES_PER_CLASS = 4  # held at once while a tile is computed
 
 
 def class_palette(classes: Classes, unit: str = "") -> Palette:
@@ -53,6 +52,6 @@ def write_class_rasters(
         layer: RasterFile(path, names[layer], metadata, palette=palette if layer == "class" else None)
         for layer, path in paths.items()
     }
-    plan = with_room_for_bands(plan, _BANDS_PER_CLASS * len(classes))
+    plan = plan.with_room_for(_VALUES_PER_CLASS * len(classes))
     write_rasters(kriging, Layers(tuple(files)), list(files.values()), plan, feedback, scheduler)
     return files

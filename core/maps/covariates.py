@@ -43,6 +43,14 @@ class Covariates:
         rasters = tuple(each for each in self.rasters if set(each.term_names).intersection(names))
         return replace(self, rasters=rasters, fields=tuple(each for each in self.fields if each in names))
 
+    def refuse_fields(self, where: str, other_cure: str) -> None:
+        """For places that belong to no layer, and so have no fields."""
+        if self.fields:
+            raise KrigingError(
+                f"The covariate field '{self.fields[0]}' has no value {where}. Give it as a raster among the "
+                f"covariates, or {other_cure}."
+            )
+
     def from_rasters(self, xy: Array, crs: str, feedback: Feedback) -> Array:
         """The columns of the rasters."""
         terms = [raster.terms(raster.at(xy, crs, feedback), feedback) for raster in self.rasters]

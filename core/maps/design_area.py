@@ -45,11 +45,7 @@ class DesignArea:
         """Without candidates, every cell is one. `field_values` are their covariate fields."""
         frame = survey.frame
         if candidate_xy is None:
-            if covariates.fields:
-                raise KrigingError(
-                    f"The covariate field '{covariates.fields[0]}' has no value at a map's cells. Give it "
-                    "as a raster in COVARIATES, or give CANDIDATES that have the field."
-                )
+            covariates.refuse_fields("at a map's cells", "give CANDIDATES that have the field")
             plan = _plan(survey, survey.xy, options, covariates, feedback)
             xy, cells = read_cells(plan, feedback)
             return cls(plan, cells, cells, xy)

@@ -115,8 +115,7 @@ class Grid:
         if columns * rows > MAX_CELLS or longer / pixel > MAX_RASTER_SIDE:
             raise KrigingError(
                 f"PIXEL_SIZE={pixel:g} over {box.width:.6g} × {box.height:.6g} gives {columns:.3g} × "
-                f"{rows:.3g} "
-                f"cells; the limit is {MAX_CELLS:,} cells and {MAX_RASTER_SIDE:,} on a side. "
+                f"{rows:.3g} cells; the limit is {MAX_CELLS:,} cells and {MAX_RASTER_SIDE:,} on a side. "
                 f"Try PIXEL_SIZE={usual:g}, or a smaller EXTENT."
             )
         # A side that is a whole number of cells but for rounding gets no extra one.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,10 @@ from .grid import Box, Grid
 from .polygons import Polygons, box_of, hull_of, intersection, merge_mask, outline_points, rectangle
 from .tiles import Fringe
 
+_VALUES_IN_A_TILE = 4_200_000
+_TILE_SIDES = (256, 128, 64, 32, 16)  # a GeoTIFF allows none smaller
+_CELLS_IN_A_STACK = 1_000_000  # in all bands, where the user leaves their size open
+_FEWEST_ACROSS_STACK = 50
 _FEW_CELLS = 5
 _METRES_PER_DEGREE = 111_200
 
@@ -33,6 +38,7 @@ class MapOptions:
     border: float = 0.0
     block: bool = False
     grid: Grid | None = None  # takes the place of `extent` and `pixel`
+    levels: int | None = None  # of a stack of depths or times, which share the usual number of cells
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,11 @@ class MapPlan:
         return replace(
             self, grid=Grid.covering(self.grid.box, None, self.grid.crs, cells_across), block=False
         )
+
+    def with_room_for(self, values_per_cell: int) -> MapPlan:
+        """With tiles so small that one fits into little memory, with this many values in each cell."""
+        fitting = [side for side in _TILE_SIDES if side**2 * values_per_cell <= _VALUES_IN_A_TILE]
+        return replace(self, grid=replace(self.grid, largest_tile=max(fitting, default=_TILE_SIDES[-1])))
 
     def beside(self, xy: Array) -> Array:
         """Points of the grid's CRS, with longitudes moved by whole turns to lie near the grid."""
@@ -72,40 +83,57 @@ def plan_map(
     if extent is not None:
         if in_degrees:
             xy = xy + [360 * round((_middle(extent) - _middle(Box.around(xy))) / 360), 0]
-        require_meeting("EXTENT" if options.grid is None else "GRID", extent, Box.around(xy), crs, feedback)
+        _require_meeting("EXTENT" if options.grid is None else "GRID", extent, Box.around(xy), crs, feedback)
     box, polygons = extent or Box.around(xy), None
     if options.mask is not None:
         polygons = merge_mask(options.mask, feedback, _middle(box) if in_degrees else None)
-        require_meeting("MASK", box_of(polygons), Box.around(xy), crs, feedback)
+        _require_meeting("MASK", box_of(polygons), Box.around(xy), crs, feedback)
         box = extent or box_of(polygons)
     if options.hull:
         polygons = hull_of(xy) if polygons is None else intersection(polygons, hull_of(xy))
     if polygons is not None and (polygons.is_empty or box_of(polygons).gap(box) > 0):
         raise KrigingError(
             f"The mask or hull leaves nothing of the map's extent ({box}); "
-            f"the samples cover {Box.around(xy)}. "
-            "Check MASK, CLIP and EXTENT."
+            f"the samples cover {Box.around(xy)}. Check MASK, CLIP and EXTENT."
         )
     if not max(box.width, box.height) > 0:
         raise KrigingError(
             "A map's extent needs at least 2 samples at distinct places; usable here: 1. Set EXTENT or MASK."
         )
-    if in_degrees and options.pixel:
-        _check_degrees(options.pixel, box, feedback)
-    grid = options.grid or Grid.covering(box, options.pixel, crs)
-    size = f"{grid.pixel:g} × {grid.oblong_height:g}" if grid.oblong_height else f"{grid.pixel:g}"
-    feedback.info(f"Raster: {grid.columns:,} × {grid.rows:,} cells of {size} ({facts(crs).unit}).")
-    if grid.cell_count == 1:
-        feedback.warn(
-            f"PIXEL_SIZE={grid.pixel:g} gives a single cell. Its unit is the raster's: {facts(crs).unit}."
-        )
+    grid = _settle_grid(options, box, feedback)
     fringe = _fringe(
         rectangle(box) if polygons is None else polygons, options.border, grid, frame.without_barriers
     )
     return MapPlan(grid, frame, covariates, xy, polygons, fringe, options.block)
 
 
-def require_meeting(name: str, box: Box, samples: Box, crs: str, feedback: Feedback) -> None:
+def _settle_grid(options: MapOptions, box: Box, feedback: Feedback) -> Grid:
+    about = facts(options.crs)
+    if about.geographic and options.pixel:
+        _check_degrees(options.pixel, box, feedback)
+    grid = options.grid or Grid.covering(box, options.pixel, options.crs)
+    remark = ""
+    if options.levels and options.pixel is None and options.grid is None:
+        coarser = _for_stack(grid, options.levels)
+        if coarser.pixel > grid.pixel:
+            grid = coarser
+            remark = f" They are larger than usual, for {options.levels:,} bands. PIXEL_SIZE sets their size."
+    size = f"{grid.pixel:g} × {grid.oblong_height:g}" if grid.oblong_height else f"{grid.pixel:g}"
+    feedback.info(f"Raster: {grid.columns:,} × {grid.rows:,} cells of {size} ({about.unit}).{remark}")
+    if grid.cell_count == 1:
+        feedback.warn(
+            f"PIXEL_SIZE={grid.pixel:g} gives a single cell. Its unit is the raster's: {about.unit}."
+        )
+    return grid
+
+
+def _for_stack(grid: Grid, levels: int) -> Grid:
+    shrinkage = math.sqrt(_CELLS_IN_A_STACK / (levels * grid.cell_count))
+    across = max(shrinkage * max(grid.columns, grid.rows), _FEWEST_ACROSS_STACK)
+    return Grid.covering(grid.box, None, grid.crs, round(across))
+
+
+def _require_meeting(name: str, box: Box, samples: Box, crs: str, feedback: Feedback) -> None:
     """An area just beside the samples may be meant; one far from them is a mix-up of CRSs."""
     if (gap := box.gap(samples)) > 0:
         text = (

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.feedback import Concern, Feedback
+from ..data.bounds import whole_of_shares
 from ..estimates.overshoot import Plausible
 from .grid import Box
 from .statistics import Statistics
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
 _EXPLAINING_BOUNDS = (Concern.BOUNDS, Concern.OVERSHOOT, Concern.CLASSES, Concern.DIRECTIONS, Concern.CODES)
 _FLAT_SHARE = 0.02
 _BOUND_MARGIN = 0.005  # of the largest value
-_NEAR_BOUND = 0.05
-_PILE = 0.04  # of the samples
+_NEAR_ZERO = 0.05  # of the mean
+_PILE = 0.04  # of the samples; a warning needs fewer than it takes to bound a map
 
 
 def check_map(
@@ -61,15 +62,12 @@ def _warn_of_bounds(name: str, low: float, high: float, observed: Array, feedbac
     most = observed.max()
     if observed.min() < 0 or not most > observed.min():
         return
-    cap = 1 if most <= 1 else 100
+    whole = whole_of_shares(observed, _PILE)
     margin = _BOUND_MARGIN * most
-    is_capped = most <= cap and np.mean(observed > (1 - _NEAR_BOUND) * cap) > _PILE
-    is_floored = np.mean(observed < _NEAR_BOUND * observed.mean()) > _PILE
-    if is_capped and (high > cap + margin or low < -margin):
-        bounds = f"stay within 0 and {cap}"
-        cure = (
-            f"TRANSFORM=normalscore, or the automatic map (kriging:autokrige) with MINIMUM=0, MAXIMUM={cap}"
-        )
+    is_floored = np.mean(observed < _NEAR_ZERO * observed.mean()) > _PILE
+    if whole is not None and (high > whole + margin or low < -margin):
+        bounds = f"stay within 0 and {whole:g}"
+        cure = f"TRANSFORM=normalscore, or the automatic map (kriging:autokrige) with MINIMUM=0, MAXIMUM={whole:g}"
     elif is_floored and low < -margin:
         bounds = "are never negative"
         cure = "TRANSFORM=sqrt, or the automatic map (kriging:autokrige)"

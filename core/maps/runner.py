@@ -77,7 +77,7 @@ def write_rasters(
             clock.advance(tile.width * tile.height)
         for writer in writers:
             writer.finish()
-    if not writers[0].statistics[0].count:
+    if not any(band.count for band in writers[0].statistics):
         raise empty_map(plan, tallies)
     warn_of_tallies(tallies, feedback)
     return [writer.statistics for writer in writers]
@@ -123,21 +123,26 @@ class _Clock:
     """Reports progress, and the time left: after 3 seconds, and then at ever longer intervals."""
 
     def __init__(self, total: int, feedback: Feedback) -> None:
-        self._total, self._done, self._feedback = total, 0, feedback
-        self._start, self._next_report, self._tiles = time.monotonic(), 3.0, 0
+        self._total = total
+        self._feedback = feedback
+        self._start = time.monotonic()
+        self._next_report = 3.0
+        self._done = 0
+        self._tiles = 0
 
     def advance(self, cells: int) -> None:
-        self._done, self._tiles = self._done + cells, self._tiles + 1
+        self._done += cells
+        self._tiles += 1
         self._feedback.progress(self._done / self._total)
         elapsed = time.monotonic() - self._start
         left = elapsed * (self._total - self._done) / self._done
         if elapsed >= self._next_report and left >= 3 and self._tiles >= 8:
             self._next_report = 4 * elapsed
-            amount = (
-                f"{left:.0f} s"
-                if left < 120
-                else f"{left / 60:.0f} min"
-                if left < 7200
-                else f"{left / 3600:.1f} h"
-            )
-            self._feedback.status(f"{self._done / self._total:.1%} of the map is done; about {amount} left.")
+            share = self._done / self._total
+            self._feedback.status(f"{share:.1%} of the map is done; about {_duration(left)} left.")
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

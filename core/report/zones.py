@@ -18,7 +18,8 @@ from ..base.feedback import Feedback
 from ..data.projection import facts
 from ..maps.legend import Legend, with_unit
 from ..maps.polygons import Polygons, polygon_parts, rings_of
-from ..maps.zones import Zones, area_unit, describe_totals
+from ..maps.zonal_table import area_unit, describe_totals
+from ..maps.zones import Zones
 from ..methods.kriging.modelled_survey import ModelledSurvey
 from ..methods.zonal.method import Columns
 from .figure import BLUE, GREY, ORANGE

@@ -76,3 +76,23 @@ def test_a_cancel_reaches_work_that_has_begun():
 
     with pytest.raises(Cancelled):
         list(ordered_map(endless, range(3), Feedback(is_cancelled=begun.is_set)))
+
+
+def test_a_stack_whose_first_band_is_empty_is_a_map(tmp_path):
+    class Stack:
+        def predict(self, targets, *, spread=True):
+            bands = np.outer([np.nan, 1], np.ones(len(targets)))
+            return Gaussian(bands, bands)
+
+    plan = plan_map(MapOptions(pixel=10), Frame(), scatter(9), Covariates(), Feedback())
+    file = RasterFile(tmp_path / "stack.tif", ["before", "after"], {})
+    ((before, after),) = write_rasters(Stack(), Layers(["pred"]), [file], plan, Feedback())
+    assert (before.count, after.count) == (0, plan.grid.cell_count)
+
+
+def test_a_stack_gets_larger_cells_and_the_log_names_only_those():
+    feedback = Feedback()
+    grid = plan_map(MapOptions(levels=100), Frame(), scatter(9), Covariates(), feedback).grid
+    assert 3e5 < 100 * grid.cell_count < 3e6
+    (note,) = feedback.notes
+    assert note.startswith(f"Raster: {grid.columns} × {grid.rows} cells") and "100 bands" in note
