@@ -126,7 +126,7 @@ def _fit() -> list[Definition]:
             "OUTPUT_TABLE",
             "Posterior table",
             "A row for each parameter, with its median, its 95% limits (lower and upper), its effective "
-            "sample size (ess) and its R-hat (rhat).",
+            "sample size (ess), its R-hat (rhat) and its meaning in the fields' names.",
             "table",
             main=True,
         ),

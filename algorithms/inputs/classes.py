@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
 from ...core.covariance.model import Variogram
 from ...core.data.survey import Rows
@@ -16,16 +15,13 @@ from ..host.job import Job
 from .covariates import read_covariates
 from .model import has_variogram_file, read_model_request
 from .points import read_points
-from .samples import read_rows
+from .samples import read_rows, refuse_as_covariate
 
 
 def read_class_survey(job: Job, feedback: Feedback) -> tuple[ClassSurvey, Covariates]:
     """The classes that FIELD holds, or that THRESHOLDS cut from its numbers."""
     field = job.text("FIELD")
-    if field in job.fields("COVARIATE_FIELDS"):
-        raise KrigingError(
-            f"'{field}' is both FIELD and a covariate, so it would explain itself. Remove one."
-        )
+    refuse_as_covariate(job, field)
     if job.has("THRESHOLDS"):
         thresholds = job.numbers("THRESHOLDS")
         _, covariates, (rows,) = read_rows(job, [field], feedback)

@@ -11,13 +11,11 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ...core.base.arrays import Array
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
-from ...core.data.tables.laboratory import NON_DETECT, TEXT_SUFFIX, numbers_from_text
+from ...core.data.tables.laboratory import TEXT_SUFFIX, numbers_from_text
 from ...core.data.tables.numbers import examples
 from ..host.compat import is_null
 
 _SHAPEFILE_NAME = 10  # letters
-_TRUE = {"TRUE", "T", "YES", "Y", "1", "1.0"}
-_FALSE = {"FALSE", "F", "NO", "N", "0", "0.0", "", "="}
 
 
 def field_index(source: Any, name: str, field: str) -> int:
@@ -45,7 +43,7 @@ def text_index(fields: Any, index: int) -> int:
     return found if found >= 0 and not fields.at(found).isNumeric() else -1
 
 
-def read_numbers(cells: Sequence[Any], field: str, feedback: Feedback) -> tuple[Array, Array | None]:
+def read_field_numbers(cells: Sequence[Any], field: str, feedback: Feedback) -> tuple[Array, Array | None]:
     """The numbers, and for text the limits of non-detects, as `numbers_from_text` gives them."""
     if isinstance(cells, np.ndarray) or set(map(type, cells)) <= {float, int, bool}:
         return np.array(cells, float), None
@@ -80,19 +78,6 @@ def read_limits(cells: Sequence[Any], values: Array, field: str, feedback: Feedb
     """The limits that the text in `cells` gives for the rows without a value."""
     texts = [cell if gap and isinstance(cell, str) else None for cell, gap in zip(cells, np.isnan(values))]
     return numbers_from_text(texts, field + TEXT_SUFFIX, feedback.quiet())[1]
-
-
-def read_marks(cells: Sequence[Any], field: str) -> Array:
-    """1 for true and for a laboratory's mark of a non-detect, 0 for false and NULL."""
-    texts = ["" if is_null(cell) or cell != cell else str(cell).strip().upper() for cell in cells]
-    marks = {text: text in _TRUE or bool(NON_DETECT.fullmatch(text)) for text in set(texts)}
-    unknown = sorted(text for text, mark in marks.items() if not mark and text not in _FALSE)
-    if unknown and not any(mark and text not in _TRUE for text, mark in marks.items()):
-        raise KrigingError(
-            f"The field '{field}' must mark non-detects with true or 1, and other rows with false, 0 or "
-            f"NULL, but it holds {examples(unknown)}. Choose another field, or correct those."
-        )
-    return np.array([marks[text] for text in texts], float)
 
 
 def refuse_words(cells: Sequence[Any], field: str) -> None:

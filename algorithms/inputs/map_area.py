@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import Any
 
-from osgeo import ogr
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsFeatureRequest,
     QgsGeometry,
     QgsRectangle,
 )
 
 from ...core.base.errors import KrigingError
-from ...core.base.gdal_errors import gdal_errors
-from ...core.maps.antimeridian import join_across_antimeridian
 from ...core.maps.grid import Box
 from ...core.maps.plan import MapOptions
 from ..host.compat import crs_text
 from ..host.job import Job
 from .given_grid import read_grid
 from .points import features, open_source
+from .shapes import plain_wkb, project_transform, reproject_geometry
 from .shifts import linked_crs
 
 
@@ -85,9 +79,9 @@ def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
     source = open_source(job, "MASK")
     own, shapes = crs_text(source.sourceCrs()), []
     transform = project_transform(job, own, crs)
-    window = (
-        None if extent is None or transform is None else _window(extent, project_transform(job, crs, own))
-    )
+    window = None
+    if extent is not None and transform is not None:
+        window = _window(extent, project_transform(job, crs, own))
     for feature in features(source, QgsFeatureRequest().setNoAttributes()):
         job.feedback.check()
         geometry = feature.geometry()
@@ -98,28 +92,17 @@ def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
         moved = reproject_geometry(geometry, transform)
         if moved is None:
             raise KrigingError(
-                f"A polygon of MASK ({_box(geometry.boundingBox())}) has no place in the raster's "
-                "CRS. Check the "
-                "mask's CRS; or, if it covers much of the world, set EXTENT or select the polygons you need."
+                f"A polygon of MASK ({_box(geometry.boundingBox())}) has no place in the raster's CRS. Check "
+                "the mask's CRS; or, if it covers much of the world, set EXTENT or select the polygons you "
+                "need."
             )
         shapes.append(plain_wkb(moved))
     if window is not None and not shapes:
         raise KrigingError(
-            f"MASK ({_box(source.sourceExtent())}, in {source.sourceCrs().description()}) has no "
-            "polygon near "
-            f"EXTENT ({extent}, in the raster's CRS). Check the CRS of each."
+            f"MASK ({_box(source.sourceExtent())}, in {source.sourceCrs().description()}) has no polygon "
+            f"near EXTENT ({extent}, in the raster's CRS). Check the CRS of each."
         )
     return shapes
-
-
-def plain_wkb(geometry: QgsGeometry) -> bytes:
-    """As shapely can read it: with straight sides and closed rings, and without Z and M."""
-    with gdal_errors("A polygon cannot be used", "Run 'Fix geometries' on its layer."):
-        straight = ogr.CreateGeometryFromWkb(bytes(geometry.asWkb())).GetLinearGeometry()
-        plain = ogr.ForceToMultiPolygon(straight)
-        plain.CloseRings()
-        plain.FlattenTo2D()
-        return bytes(plain.ExportToWkb())
 
 
 def _window(extent: Box, to_mask: Any) -> QgsGeometry | None:
@@ -133,29 +116,3 @@ def _window(extent: Box, to_mask: Any) -> QgsGeometry | None:
     if to_mask.destinationCrs().isGeographic() and not -180 < box.left < box.right < 180:
         return None
     return QgsGeometry.fromRect(around.boundingBox())
-
-
-def project_transform(job: Job, source: str, target: str) -> QgsCoordinateTransform | None:
-    """With the project's datum shift; None where no transform is needed."""
-    if not source or not target or source == target:
-        return None
-    systems = QgsCoordinateReferenceSystem(source), QgsCoordinateReferenceSystem(target)
-    return QgsCoordinateTransform(*systems, job.context.transformContext())
-
-
-def reproject_geometry(geometry: QgsGeometry, transform: QgsCoordinateTransform | None) -> QgsGeometry | None:
-    """None where the polygons have no place in the new CRS."""
-    if transform is None:
-        return geometry
-    box = geometry.boundingBox()
-    # A straight side is curved in another CRS.
-    moved = geometry.densifyByDistance(max(box.width(), box.height()) / 200)
-    try:
-        moved.transform(transform)
-    except QgsCsException:
-        return None
-    if not math.isfinite(moved.length()):
-        return None
-    if transform.destinationCrs().isGeographic() and not transform.sourceCrs().isGeographic():
-        moved.fromWkb(join_across_antimeridian(plain_wkb(moved)))
-    return moved

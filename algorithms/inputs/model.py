@@ -24,6 +24,28 @@ from ..host.job import Job
 from .samples import SampleLayer, read_samples
 
 _NUMBERS = ("NUGGET", "PARTIAL_SILL", "RANGE", "SHAPE", "AZIMUTH", "RATIO")
+# For each keyword, its parameter and how that is read.
+_BINNING = {
+    "cutoff": ("CUTOFF", Job.number),
+    "lags": ("LAGS", Job.integer),
+    "position": ("LAG_POSITION", Job.text),
+    "estimator": ("ESTIMATOR", Job.text),
+    "direction": ("DIRECTION", Job.number),
+    "tolerance": ("TOLERANCE", Job.number),
+}
+_REQUEST = {
+    "family": ("MODEL", Job.text),
+    **{name.lower(): (name, Job.number) for name in _NUMBERS},
+    "fit": ("FIT", Job.text),
+    "structures": ("STRUCTURES", Job.integer),
+    "fit_anisotropy": ("FIT_ANISOTROPY", Job.flag),
+}
+_SEARCH = {
+    "max_points": ("MAX_POINTS", Job.integer),
+    "min_points": ("MIN_POINTS", Job.integer),
+    "radius": ("RADIUS", Job.number),
+    "sectors": ("SECTORS", Job.integer),
+}
 
 
 @dataclass(frozen=True)
@@ -84,7 +106,8 @@ def refit_request(job: Job) -> ModelRequest | None:
 
 def find_model(job: Job, study: Study, feedback: Feedback) -> ModelledSurvey:
     """Fits what is not given, and sets the FITTED_ results."""
-    survey, binning = study.survey, Binning(**_given(job, _BINNING))
+    survey = study.survey
+    binning = Binning(**_given(job, _BINNING))
     unit = survey.frame.unit_label
     if study.saved is None:
         request = read_model_request(job)
@@ -117,29 +140,6 @@ def set_fitted_results(job: Job, model: Variogram) -> None:
             FITTED_PARTIAL_SILL=sum(each.partial_sill for each in structures),
             FITTED_RANGE=max((each.range for each in structures if each.range is not None), default=None),
         )
-
-
-_BINNING = {
-    "cutoff": ("CUTOFF", Job.number),
-    "lags": ("LAGS", Job.integer),
-    "position": ("LAG_POSITION", Job.text),
-    "estimator": ("ESTIMATOR", Job.text),
-    "direction": ("DIRECTION", Job.number),
-    "tolerance": ("TOLERANCE", Job.number),
-}
-_REQUEST = {
-    "family": ("MODEL", Job.text),
-    **{name.lower(): (name, Job.number) for name in _NUMBERS},
-    "fit": ("FIT", Job.text),
-    "structures": ("STRUCTURES", Job.integer),
-    "fit_anisotropy": ("FIT_ANISOTROPY", Job.flag),
-}
-_SEARCH = {
-    "max_points": ("MAX_POINTS", Job.integer),
-    "min_points": ("MIN_POINTS", Job.integer),
-    "radius": ("RADIUS", Job.number),
-    "sectors": ("SECTORS", Job.integer),
-}
 
 
 def _given(job: Job, arguments: dict[str, Any]) -> dict[str, Any]:

@@ -21,11 +21,12 @@ from ...core.base.feedback import Feedback
 from ...core.base.limits import MAX_SAMPLES
 from ...core.data.tables.laboratory import numbers_from_text
 from ...core.data.tables.names import is_angular
-from ..host.compat import crs_text, wkb_type
+from ...core.library.marks import read_marks
+from ..host.compat import crs_text, is_null, wkb_type
 from ..host.job import Job
 from ..host.sources import OPENING, input_layers
 from .bulk import read_in_bulk
-from .fields import field_index, read_limits, read_marks, read_numbers, read_texts, refuse_words, text_index
+from .fields import field_index, read_field_numbers, read_limits, read_texts, refuse_words, text_index
 
 POINT_Z = "$z"  # among the names of fields, it stands for the points' own Z
 _ROWS_COMPARED = 20
@@ -125,9 +126,9 @@ def read_source(
     limits = {}
     for field, index in own.items():
         if field == marks:
-            columns[field] = read_marks(cells[index], field)
+            columns[field] = read_marks((None if is_null(cell) else cell for cell in cells[index]), field)
             continue
-        columns[field], found = read_numbers(cells[index], field, feedback)
+        columns[field], found = read_field_numbers(cells[index], field, feedback)
         if found is None and beside[field] >= 0:
             found = read_limits(cells[beside[field]], columns[field], field, feedback)
         if found is not None and not np.isnan(found).all():

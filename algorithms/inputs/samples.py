@@ -14,6 +14,7 @@ from ...core.data.measurement_errors import error_variances
 from ...core.data.non_detects import fill_non_detects
 from ...core.data.screening.codes import is_coded
 from ...core.data.survey import Rows, Survey, prepare
+from ...core.library.marks import with_marked_limits
 from ...core.maps.covariates import Covariates
 from ..host.job import Job
 from .barriers import read_barriers
@@ -48,13 +49,18 @@ def read_value_rows(
 ) -> tuple[Points, Covariates, Rows]:
     """The rows of FIELD with their errors. The points also hold the fields `numbers` and `texts`."""
     field = _value_field(job, feedback)
+    refuse_as_covariate(job, field)
+    points, covariates, (rows,) = read_rows(job, [field], feedback, censoring, numbers, texts)
+    _require_two_places(job, rows)
+    return points, covariates, replace(rows, errors=_errors(job, points, rows))
+
+
+def refuse_as_covariate(job: Job, field: str) -> None:
+    """For the field of the values."""
     if field in job.fields("COVARIATE_FIELDS"):
         raise KrigingError(
             f"'{field}' is both FIELD and a covariate, so it would explain itself. Remove one."
         )
-    points, covariates, (rows,) = read_rows(job, [field], feedback, censoring, numbers, texts)
-    _require_two_places(job, rows)
-    return points, covariates, replace(rows, errors=_errors(job, points, rows))
 
 
 def prepare_rows(
@@ -99,8 +105,7 @@ def read_rows(
         values = points.columns[field]
         limits = points.limits.get(field)
         if marks:
-            marked = np.where(points.columns[marks] == 1, np.nan_to_num(values, nan=np.inf), np.nan)
-            limits = marked if limits is None else np.where(np.isnan(limits), marked, limits)
+            limits = with_marked_limits(values, limits, points.columns[marks])
         if limits is not None:
             values = fill_non_detects(values, limits, rule, name, feedback)
         censored = ~np.isnan(limits) if censoring and limits is not None else None

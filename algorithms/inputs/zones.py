@@ -16,8 +16,8 @@ from ...core.maps.polygons import Polygons, shapely_errors
 from ...core.maps.zones import require_few_zones
 from ..host.compat import crs_text, is_null
 from ..host.job import Job
-from .map_area import plain_wkb, project_transform, reproject_geometry
 from .points import features, open_source
+from .shapes import plain_wkb, project_transform, reproject_geometry
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from ..host.views import View
 from ..inputs.map_request import MapRequest
 from . import styles
 from .contours import area_measure
+from .rasters import MOST_SHOWN_BANDS, layer_paths
 from .sinks import Row
 from .vectors import write_layer, write_points
 
@@ -34,7 +35,6 @@ CLASS_RASTERS = {
     "OUTPUT_ENTROPY": "entropy",
 }
 _ENTROPY_BREAKS = (0.1, 0.2, 0.4, 0.6, 0.8, 0.9)
-_MOST_SHOWN = 24  # of one raster's bands
 
 
 def require_room_for_classes(job: Job, classes: Classes) -> None:
@@ -60,20 +60,19 @@ def write_class_map(
         return []
     feedback = feedback.part(share, 1) if request.needs_grid else feedback.quiet()
     plan = request.plan
-    paths = _paths(job, request)
+    paths = layer_paths(job, request, _needed_layers(job))
     files = write_class_rasters(kriging, paths, plan, feedback.part(0, 0.9), unit, job.text("SCHEDULER"))
     legends = {"class": palette.legend, "entropy": Legend.with_breaks(_ENTROPY_BREAKS, MAGMA_REVERSED)}
     outputs = {layer: name for name, layer in request.rasters.items()}
     thumbnails = []
     for layer, file in files.items():
         legend = legends.get(layer, Legend.for_probability())
-        bands = list(enumerate(file.band_names[:_MOST_SHOWN], 1))
-        if layer in outputs:
+        bands = list(enumerate(file.band_names[:MOST_SHOWN_BANDS], 1))
+        if layer in outputs and file.palette:
+            job.present(outputs[layer], file.band_names[0], styles.paletted(palette))
+        elif layer in outputs:
             views = [View(title, styles.surface(legend, 0, 1, band)) for band, title in bands]
-            job.present_each(
-                outputs[layer],
-                [View(file.band_names[0], styles.paletted(palette))] if file.palette else views,
-            )
+            job.present_each(outputs[layer], views)
         for band, title in bands if job.has("OUTPUT_REPORT") else ():
             thumbnails.append(
                 Thumbnail(title, read_small(file.path, band), legend, plan, is_main=layer == "class")
@@ -83,16 +82,11 @@ def write_class_map(
     return thumbnails
 
 
-def _paths(job: Job, request: MapRequest) -> dict[str, Path]:
-    """For each layer of the estimate that is wanted, or that the polygons or the report need."""
-    needed = (
-        ["class", "entropy", "chances"] if job.has("OUTPUT_REPORT") else ["class"] * job.has("OUTPUT_BANDS")
-    )
-    wanted = {layer: job.output_file(name) for name, layer in request.rasters.items()}
-    return {
-        layer: wanted.get(layer) or job.staging.scratch(f"{layer}.tif")
-        for layer in dict.fromkeys([*needed, *wanted])
-    }
+def _needed_layers(job: Job) -> list[str]:
+    """For the polygons and the report."""
+    if job.has("OUTPUT_REPORT"):
+        return ["class", "entropy", "chances"]
+    return ["class"] if job.has("OUTPUT_BANDS") else []
 
 
 def _write_points(

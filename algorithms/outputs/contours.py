@@ -8,8 +8,9 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsDistanceArea, QgsGeometry
 
+from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
-from ...core.maps.contours import Tracer
+from ...core.maps.contours import Tracer, round_levels
 from ...core.maps.rasters import RasterBand
 from ..host.job import Job
 from ..host.views import View
@@ -28,6 +29,15 @@ class Relief:
     low: float
     high: float
     levels: Sequence[float]
+
+
+def map_levels(job: Job, low: float, high: float) -> list[float]:
+    """At CONTOUR_INTERVAL, unless that gives too many: a finished map is worth more than the interval."""
+    try:
+        return round_levels(low, high, job.number("CONTOUR_INTERVAL"))
+    except KrigingError as error:
+        job.feedback.warn(f"{error} That interval was used.")
+        return round_levels(low, high, None)
 
 
 def write_contours(

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
-from ...core.estimates.ensemble import REALISATIONS
 from ...core.estimates.predictor import Predictor
-from ...core.maps.contours import round_levels
-from ...core.maps.geotiff import needs_doubles
 from ...core.maps.legend import Legend
 from ...core.maps.plan import MapPlan
 from ...core.maps.plausibility import check_map
 from ...core.maps.rasters import RasterBand
-from ...core.maps.runner import RasterFile, write_rasters
-from ...core.maps.statistics import Statistics
 from ...core.maps.thumbnails import Thumbnail
 from ..host.job import Job
 from ..inputs.map_request import MapRequest
-from .contours import Relief, write_contours
-from .sheets import Sheet, band_names, layer_unit, read_sheets
+from .contours import Relief, map_levels, write_contours
+from .rasters import write_layers
+from .sheets import Sheet, read_sheets
 from .targets import write_targets
 
 
@@ -49,58 +44,23 @@ def write_map(
     plan = request.plan
     feedback = feedback.part(share, 1) if request.needs_grid else feedback.quiet()
     share = 0.8 if request.has_contours else 1.0
-    paths = _paths(job, request)
-    files, statistics = write_files(
-        job, request, plan, paths, predictor, responses, model, feedback.part(0, share)
-    )
-    check_map(plan, responses, statistics.get("pred", ()), request.observed, job.feedback)
-    rasters = {layer: (file.path, file.band_names, statistics[layer]) for layer, file in files.items()}
+    needed = _needed_layers(job, request)
+    rasters = write_layers(job, request, plan, needed, predictor, responses, model, feedback.part(0, share))
+    if "pred" in rasters:
+        check_map(plan, responses, rasters["pred"].bands, request.observed, job.feedback)
     sheets = read_sheets(job, plan, responses, rasters)
     for name, layer in request.rasters.items():
         job.present_each(name, [sheet.view for sheet in sheets if sheet.layer == layer])
     if request.has_contours:
-        return _with_contours(job, plan, files["pred"].path, sheets, feedback.part(share, 1))
+        return _with_contours(job, plan, rasters["pred"].path, sheets, feedback.part(share, 1))
     return [sheet.thumbnail for sheet in sheets]
 
 
-def write_files(
-    job: Job,
-    request: MapRequest,
-    plan: MapPlan,
-    paths: Mapping[str, Path],
-    predictor: Predictor,
-    responses: Sequence[str],
-    model: str,
-    feedback: Feedback,
-) -> tuple[dict[str, RasterFile], dict[str, list[Statistics]]]:
-    """Writes each layer to its path, and returns the files with the statistics of their bands."""
-    doubles = needs_doubles(request.observed)
-    files = {
-        layer: RasterFile(
-            path,
-            band_names(job, responses, request.percents, layer),
-            {"MODEL": model},
-            doubles,
-            layer_unit(job, layer),
-            is_rough=layer == REALISATIONS,
-        )
-        for layer, path in paths.items()
-    }
-    layers = request.layers(list(files))
-    written = write_rasters(predictor, layers, list(files.values()), plan, feedback, job.text("SCHEDULER"))
-    return files, dict(zip(files, written))
-
-
-def _paths(job: Job, request: MapRequest) -> dict[str, Path]:
-    """For each layer of the estimate that is wanted, or that the contours or the report need."""
-    needed = ["pred"] if request.has_contours else []
+def _needed_layers(job: Job, request: MapRequest) -> list[str]:
+    """For the contours and the report."""
     if job.has("OUTPUT_REPORT"):
-        needed = ["pred", "stddev", "probability"] if job.has("THRESHOLD") else ["pred", "stddev"]
-    wanted = {layer: job.output_file(name) for name, layer in request.rasters.items()}
-    return {
-        layer: wanted.get(layer) or job.staging.scratch(f"{layer}.tif")
-        for layer in dict.fromkeys([*needed, *wanted])
-    }
+        return ["pred", "stddev", "probability"] if job.has("THRESHOLD") else ["pred", "stddev"]
+    return ["pred"] if request.has_contours else []
 
 
 def _with_contours(
@@ -123,9 +83,5 @@ def _with_contours(
 def _relief(job: Job, path: Path, sheet: Sheet) -> Relief:
     low = sheet.statistics.low
     high = sheet.statistics.high
-    try:
-        levels = round_levels(low, high, job.number("CONTOUR_INTERVAL"))
-    except KrigingError as error:  # a finished map is worth more than the interval
-        job.feedback.warn(f"{error} That interval was used.")
-        levels = round_levels(low, high, None)
+    levels = map_levels(job, low, high)
     return Relief(sheet.response, RasterBand(str(path), sheet.band), low, high, levels)

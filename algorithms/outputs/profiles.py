@@ -81,7 +81,7 @@ def write_section(
 ) -> Chart:
     """Writes OUTPUT_SECTION if it is wanted, and returns the chart for a report."""
     from ...core.report.figure import save_chart
-    from ...core.report.section import section_chart
+    from ...core.report.vertical_section import section_chart
 
     survey = modelled.survey
     columns = covariates.at(section.xy, survey.frame.crs, np.empty((len(section.xy), 0)), feedback)

@@ -12,7 +12,8 @@ from ...core.maps.thumbnails import Thumbnail
 from ...core.methods.simulation.method import Simulation
 from ..host.job import Job
 from ..inputs.map_request import MapRequest
-from .sheets import SHOWN_REALISATIONS, band_names, read_sheets
+from .rasters import WrittenRaster, band_names
+from .sheets import SHOWN_REALISATIONS, read_sheets
 from .targets import quantile_field
 from .vectors import write_points
 
@@ -45,5 +46,5 @@ def first_realisations(job: Job, plan: MapPlan, simulation: Simulation, name: st
     file = RasterFile(job.staging.scratch("realisations.tif"), names, {}, doubles=True)
     layers = Layers((REALISATIONS,))
     (statistics,) = write_rasters(simulation.first(len(names)), layers, [file], plan, job.feedback.quiet())
-    sheets = read_sheets(job, plan, [name], {REALISATIONS: (file.path, names, statistics)})
+    sheets = read_sheets(job, plan, [name], {REALISATIONS: WrittenRaster(file.path, names, statistics)})
     return [sheet.thumbnail for sheet in sheets]

@@ -3,32 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
 from ...core.base.feedback import Feedback
 from ...core.data.profiles.axis import Axis
 from ...core.estimates.predictor import Predictor
-from ...core.maps.contours import round_levels
 from ...core.maps.legend import MAGMA_REVERSED, Legend
 from ...core.maps.plan import MapPlan
 from ...core.maps.plausibility import warn_of_overshoot
 from ...core.maps.rasters import RasterBand
-from ...core.maps.runner import RasterFile
-from ...core.maps.statistics import Statistics
 from ...core.maps.thumbnails import Thumbnail, read_small
 from ..host.job import Job
 from ..host.views import View
-from ..inputs.map_request import MapRequest
 from ..inputs.stack_request import StackRequest
 from . import styles
-from .contours import Relief, write_contours
-from .maps import write_files
-from .sheets import Sheet, band_names, layer_unit, read_sheets
+from .contours import Relief, map_levels, write_contours
+from .rasters import MOST_SHOWN_BANDS, WrittenRaster, band_names, layer_unit, write_layers
+from .sheets import Sheet, read_sheets
 from .temporal import CAN_PLAY_BANDS, with_periods
-
-_MOST_LOADED = 24  # layers for one output
 
 
 def write_stack(
@@ -41,42 +34,28 @@ def write_stack(
     preposition = "on" if axis.is_dated else f"at {axis.name}"
     responses = [f"{name} {preposition} {label}" for label in axis.labels(request.levels)]
     share = 0.8 if request.map.has_contours else 1.0
-    paths = _paths(job, request.map)
-    files, statistics = write_files(
-        job, request.map, plan, paths, stack, responses, model, feedback.part(0, share)
-    )
-    rasters = {layer: (file.path, file.band_names, statistics[layer]) for layer, file in files.items()}
+    needed = ["pred", "stddev"] if job.has("OUTPUT_REPORT") else ["pred"] * request.map.has_contours
+    rasters = write_layers(job, request.map, plan, needed, stack, responses, model, feedback.part(0, share))
     legends = _legends(job, read_sheets(job, plan, [name], rasters))
     for output, layer in request.map.rasters.items():
         title = band_names(job, [name], (), layer)[0] if layer != "quantiles" else f"{name} quantiles"
-        job.present_each(output, _views(title, files[layer], legends[layer], statistics[layer], request))
+        job.present_each(output, _views(title, rasters[layer], legends[layer], request))
     if request.ends is not None and request.map.rasters and not CAN_PLAY_BANDS:
         feedback.info("Each band is named by its date. From QGIS 3.38, the temporal controller plays them.")
-    if "pred" in files:
-        low, high = _extremes(statistics["pred"])
+    if "pred" in rasters:
+        low, high = rasters["pred"].extremes
         warn_of_overshoot(name, low, high, request.map.observed, feedback)
     if request.map.has_contours:
-        _write_contours(job, plan, files["pred"].path, responses, statistics["pred"], feedback.part(share, 1))
+        _write_contours(job, plan, rasters["pred"], responses, feedback.part(share, 1))
     if not job.has("OUTPUT_REPORT"):
         return []
     return [
         Thumbnail(
-            files[layer].band_names[index], read_small(files[layer].path, index + 1), legends[layer], plan
+            rasters[layer].band_names[index], read_small(rasters[layer].path, index + 1), legends[layer], plan
         )
         for index in request.reported.tolist()
         for layer in ("pred", "stddev")
     ]
-
-
-def _extremes(bands: Sequence[Statistics]) -> tuple[float, float]:
-    return min(band.low for band in bands if band.count), max(band.high for band in bands if band.count)
-
-
-def _paths(job: Job, request: MapRequest) -> dict[str, Path]:
-    needed = ["pred", "stddev"] if job.has("OUTPUT_REPORT") else ["pred"] * request.has_contours
-    paths = {layer: job.staging.scratch(f"{layer}.tif") for layer in needed}
-    paths.update({layer: job.output_file(name) for name, layer in request.rasters.items()})
-    return paths
 
 
 def _legends(job: Job, sheets: Sequence[Sheet]) -> dict[str, Legend]:
@@ -88,29 +67,24 @@ def _legends(job: Job, sheets: Sequence[Sheet]) -> dict[str, Legend]:
     return legends
 
 
-def _views(
-    title: str, file: RasterFile, legend: Legend, bands: Sequence[Statistics], request: StackRequest
-) -> list[View]:
+def _views(title: str, raster: WrittenRaster, legend: Legend, request: StackRequest) -> list[View]:
     """One layer that plays through the dates where it can; else a layer for each of a few bands."""
-    low, high = _extremes(bands)
-    if request.ends is not None and CAN_PLAY_BANDS and len(bands) == len(request.levels):
+    low, high = raster.extremes
+    names = raster.band_names
+    if request.ends is not None and CAN_PLAY_BANDS and len(names) == len(request.levels):
         return [View(title, with_periods(styles.surface(legend, low, high), request.levels, request.ends))]
-    names = file.band_names if len(bands) <= _MOST_LOADED else file.band_names[:1]
+    if len(names) > MOST_SHOWN_BANDS:
+        names = names[:1]
     return [View(name, styles.surface(legend, low, high, band)) for band, name in enumerate(names, 1)]
 
 
 def _write_contours(
-    job: Job,
-    plan: MapPlan,
-    path: Path,
-    responses: Sequence[str],
-    bands: Sequence[Statistics],
-    feedback: Feedback,
+    job: Job, plan: MapPlan, raster: WrittenRaster, responses: Sequence[str], feedback: Feedback
 ) -> None:
-    levels = round_levels(*_extremes(bands), job.number("CONTOUR_INTERVAL"))
+    levels = map_levels(job, *raster.extremes)
     reliefs = [
-        Relief(response, RasterBand(str(path), number), band.low, band.high, levels)
-        for number, (response, band) in enumerate(zip(responses, bands), 1)
+        Relief(response, RasterBand(str(raster.path), number), band.low, band.high, levels)
+        for number, (response, band) in enumerate(zip(responses, raster.bands), 1)
         if band.count
     ]
     # A band that no level crosses is no fault here, and a note for each would flood the log.
@@ -119,5 +93,5 @@ def _write_contours(
         f"Contours: the same {len(levels):,} levels in each band, which the field 'response' names."
     )
     for output in ("OUTPUT_CONTOURS", "OUTPUT_BANDS"):
-        if len(job.views.get(output, ())) > _MOST_LOADED:
+        if len(job.views.get(output, ())) > MOST_SHOWN_BANDS:
             job.present_each(output, job.views[output][:1])

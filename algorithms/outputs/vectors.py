@@ -43,6 +43,11 @@ def write_table(job: Job, name: str, columns: Mapping[str, Sequence[Any] | Array
     write_layer(job, name, kinds, "NoGeometry", "", rows)
 
 
+def write_records(job: Job, name: str, records: Sequence[Mapping[str, Any]]) -> None:
+    """A table with a row for each record. They all have the same keys."""
+    write_table(job, name, {field: [record[field] for record in records] for field in records[0]})
+
+
 def _is_gap(value: Any) -> bool:
     return isinstance(value, float) and not math.isfinite(value)
 

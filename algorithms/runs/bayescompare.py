@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.methods.bayes.comparison import compare_structures
 from ..host.job import Job
 from ..inputs.bayes import read_chain_settings, read_given_priors, read_observations
-from ..outputs.vectors import write_table
+from ..outputs.vectors import write_records
 
 
 def run(job: Job) -> None:
@@ -32,7 +32,7 @@ def run(job: Job) -> None:
             }
             for each in candidates
         ]
-        write_table(job, "OUTPUT_TABLE", {field: [row[field] for row in rows] for field in rows[0]})
+        write_records(job, "OUTPUT_TABLE", rows)
         job.present("OUTPUT_TABLE", f"{', '.join(observations.names)} models ranked")
     if job.has("OUTPUT_REPORT"):
         from ...core.report.bayes import comparison_page

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from ...core.methods.bayes.draws_file import write_parameter_draws
 from ...core.methods.bayes.file import write_posterior
-from ...core.methods.bayes.fitting import Summary, fit_posterior
+from ...core.methods.bayes.fitting import fit_posterior
 from ...core.methods.bayes.specification import Specification
+from ...core.methods.bayes.wording import in_words
 from ..host.job import Job
 from ..host.sources import input_layers
 from ..inputs.bayes import read_chain_settings, read_given_priors, read_observations
-from ..outputs.vectors import write_table
+from ..outputs.vectors import write_records
 
 
 def run(job: Job) -> None:
@@ -34,7 +35,8 @@ def run(job: Job) -> None:
         write_posterior(fit.posterior, job.output_file("OUTPUT"))
         _lead_on(job)
     if job.has("OUTPUT_TABLE"):
-        write_table(job, "OUTPUT_TABLE", dict(zip(Summary._fields, zip(*fit.table))))
+        rows = [{**row._asdict(), "meaning": in_words(row.parameter, fit.posterior)} for row in fit.table]
+        write_records(job, "OUTPUT_TABLE", rows)
         job.present("OUTPUT_TABLE", f"{', '.join(observations.names)} posterior")
     if job.has("OUTPUT_DRAWS"):
         write_parameter_draws(fit.posterior, job.output_file("OUTPUT_DRAWS"), feedback)

@@ -11,7 +11,7 @@ from ..host.job import Job
 from ..inputs.folds import read_folds
 from ..inputs.samples import read_samples
 from ..outputs.model import write_model_outputs
-from ..outputs.vectors import write_table
+from ..outputs.vectors import write_records
 
 _MOST_SCORED = 5_000
 
@@ -39,7 +39,7 @@ def run(job: Job) -> None:
             {"rank": rank, "method": entry.name, **asdict(entry.validation.scores)}
             for rank, entry in enumerate(entries, 1)
         ]
-        write_table(job, "OUTPUT_TABLE", {field: [row[field] for row in rows] for field in rows[0]})
+        write_records(job, "OUTPUT_TABLE", rows)
         job.present("OUTPUT_TABLE", f"{survey.name} methods ranked")
     if job.has("OUTPUT_REPORT"):
         from ...core.report.results import comparison_page

@@ -13,13 +13,10 @@ from ...core.estimates.back_transform import InDataUnit
 from ...core.estimates.layers import Layers
 from ...core.estimates.predictor import Constant, Predictor, Targets
 from ...core.maps.points import predict_points
-from ...core.maps.thumbnails import Thumbnail
 from ...core.methods.frk.basis import Basis
-from ...core.methods.frk.holdout import hold_out
 from ...core.methods.frk.layout import BasisLayout, log_levels
 from ...core.methods.frk.method import (
     DEFAULT_ITERATIONS,
-    FrkFit,
     FrkSettings,
     basis_for,
     describe_frk,
@@ -68,7 +65,9 @@ def run(job: Job) -> None:
     if job.has("OUTPUT_SMOOTHED"):
         _write_smoothed(job, layer, predictor, feedback.part(0.9, 1))
     if job.has("OUTPUT_REPORT"):
-        _write_report(job, survey, fit, thumbnails, job.feedback.part(0.6, 1))
+        from ...core.report.frk import frk_page
+
+        frk_page(survey, fit, thumbnails, job.feedback.part(0.6, 1)).write(job.output_file("OUTPUT_REPORT"))
 
 
 def _basis(job: Job, survey: Survey, layout: BasisLayout, settings: FrkSettings, feedback: Feedback) -> Basis:
@@ -93,19 +92,3 @@ def _write_smoothed(job: Job, layer: SampleLayer, predictor: Predictor, feedback
     )
     style = styles.residual_points(names[-1], float(np.nanmax(np.abs(residual))), job.text("UNIT"))
     job.present("OUTPUT_SMOOTHED", f"{survey.name} smoothed", style)
-
-
-def _write_report(
-    job: Job, survey: Survey, fit: FrkFit | None, thumbnails: list[Thumbnail], feedback: Feedback
-) -> None:
-    from ...core.report.frk import add_fit_sections, add_holdout_section  # matplotlib is slow to load
-    from ...core.report.page import Page
-    from ...core.report.sections import add_data_section, add_map_section
-
-    page = Page(f"Fixed rank kriging of {survey.name}", feedback)
-    add_map_section(page, thumbnails)
-    add_data_section(page, survey)
-    if fit is not None:
-        add_fit_sections(page, survey, fit, feedback)
-        add_holdout_section(page, survey, hold_out(survey, fit, feedback))
-    page.write(job.output_file("OUTPUT_REPORT"))

@@ -20,7 +20,8 @@ from ...core.data.tables.points import PointTable, read_table
 from ..host.compat import crs_text
 from ..host.job import Job
 from ..outputs import bulk
-from ..outputs.vectors import Row, write_layer
+from ..outputs.sinks import Row
+from ..outputs.vectors import write_layer
 
 _RESERVED = ("fid", "geom")  # a GeoPackage's own columns
 _POINT_AS_WKB = partial(struct.Struct("<BIdd").pack, 1, 1)  # little-endian, and of the type point

@@ -145,7 +145,7 @@ def _among(barriers: Any, rows: Rows, feedback: Feedback) -> tuple[Rows, Frame |
     from ..maps.barriers import among_barriers  # needs the extra [maps]
     from .shapes import read_geometries
 
-    shapes = [each for each in read_geometries("barriers", barriers) if each is not None and each.length > 0]
-    if not shapes:
+    shapes = read_geometries("barriers", barriers)
+    if not any(each is not None and each.length > 0 for each in shapes):
         raise KrigingError("barriers holds neither a line nor a polygon. Pass those, or leave it out.")
     return among_barriers(rows, shapes, feedback, crs_of(barriers))

@@ -22,7 +22,18 @@ from ..data.survey import Rows
 from ..maps.backends import backend
 from ..maps.covariate_raster import CovariateRaster
 from ..maps.covariates import Covariates
-from .features import crs_of, crs_text, find_column, read_column, read_fields, read_places, read_results
+from .arrays import require_one_each
+from .features import (
+    cells_of,
+    crs_of,
+    crs_text,
+    find_column,
+    read_column,
+    read_fields,
+    read_places,
+    read_results,
+)
+from .marks import read_marks, with_marked_limits
 
 
 @dataclass(frozen=True)
@@ -61,10 +72,6 @@ class Source:
         field_values = read_fields(covariates.fields, fields, features, len(xy), feedback)
         return cls(features, xy, crs, name, column, covariates, field_values)
 
-    def numbers(self, name: str, given: Any, feedback: Feedback) -> Array:
-        """A further column, given by its name or its values."""
-        return read_column(name, given, self.features, len(self.xy), feedback)
-
     def rows(self, non_detects: str, feedback: Feedback) -> tuple[Rows, Covariates]:
         """With the covariates, which have learnt from them."""
         require_choice("non_detects", non_detects, NON_DETECTS)
@@ -76,15 +83,19 @@ class Source:
         """Like `rows`, but non-detects stay at their limits. `marks` flags further values as limits."""
         values, limits = read_results(self.name, self.column, len(self.xy), feedback)
         if marks is not None:
-            is_marked = (self.numbers("censored_field", marks, feedback) == 1) & np.isnan(limits)
-            limits = np.where(is_marked, np.nan_to_num(values, nan=np.inf), limits)
+            name = marks if isinstance(marks, str) else "censored_field"
+            cells = cells_of(find_column("censored_field", marks, self.features))
+            is_marked = read_marks(require_one_each(name, cells, len(self.xy)), name)
+            limits = with_marked_limits(values, limits, is_marked)
         values = fill_non_detects(values, limits, "censor", self.name, feedback)
         rows, covariates = self.with_covariates(values, feedback)
         return replace(rows, censored=~np.isnan(limits)), covariates
 
     def with_errors(self, rows: Rows, field: Any, constant: float, feedback: Feedback) -> Rows:
         """`field` holds standard deviations, and `constant` is a variance."""
-        deviations = None if field is None else self.numbers("error_field", field, feedback)
+        deviations = None
+        if field is not None:
+            deviations = read_column("error_field", field, self.features, len(self.xy), feedback)
         name = field if isinstance(field, str) else "error_field"
         return replace(rows, errors=error_variances(rows, constant, deviations, name, feedback))
 

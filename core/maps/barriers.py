@@ -44,7 +44,7 @@ def among_barriers(
     xy = flat.to_metric(rows.xy[usable])
     survey = _survey_box(xy)
     size = float(np.ptp(survey, axis=0).max())
-    barriers = abandonable(feedback, BarrierShapes.of, shapes, crs, flat, survey)
+    barriers = abandonable(feedback, BarrierShapes.of, _with_length(shapes, feedback), crs, flat, survey)
     walls = barriers.walls
     if not any(Box.around(wall).gap(Box.around(survey)) <= size for wall in walls):
         feedback.warn(
@@ -66,6 +66,17 @@ def among_barriers(
     blocked = np.zeros(len(rows.values), bool)
     blocked[usable] = is_on | is_inside
     return replace(rows, blocked=blocked), BarrierFrame(flat.crs, flat.kind, flat.centre, ground)
+
+
+def _with_length(shapes: Iterable[Any], feedback: Feedback) -> list[Any]:
+    given = list(shapes)
+    kept = [shape for shape in given if shape is not None and shape.length > 0]
+    if 0 < len(kept) < len(given):
+        feedback.warn(
+            f"{len(given) - len(kept):,} feature(s) of BARRIERS are neither lines nor polygons, and are left "
+            "out."
+        )
+    return kept
 
 
 def _flat_frame(xy: Array, crs: str, feedback: Feedback) -> Frame:

@@ -67,7 +67,8 @@ def _warn_of_bounds(name: str, low: float, high: float, observed: Array, feedbac
     is_floored = np.mean(observed < _NEAR_ZERO * observed.mean()) > _PILE
     if whole is not None and (high > whole + margin or low < -margin):
         bounds = f"stay within 0 and {whole:g}"
-        cure = f"TRANSFORM=normalscore, or the automatic map (kriging:autokrige) with MINIMUM=0, MAXIMUM={whole:g}"
+        limits = f"MINIMUM=0, MAXIMUM={whole:g}"
+        cure = f"TRANSFORM=normalscore, or the automatic map (kriging:autokrige) with {limits}"
     elif is_floored and low < -margin:
         bounds = "are never negative"
         cure = "TRANSFORM=sqrt, or the automatic map (kriging:autokrige)"

@@ -15,9 +15,11 @@ from ..methods.automatic.account import HISTOGRAM, describe_choices
 from ..methods.automatic.ensemble import Ensemble
 from ..methods.automatic.method import AutomaticFit
 from ..validation.scores import Validation
+from .data import add_data_section
 from .figure import BLUE, ORANGE
+from .maps import add_map_section
 from .page import Page
-from .sections import add_data_section, add_map_section, add_validation_section
+from .validation import add_validation_section
 
 _PERCENTS = np.arange(5, 100, 5)
 

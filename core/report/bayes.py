@@ -1,4 +1,4 @@
-"""The reports of a Bayesian fit and of a comparison of structures."""
+"""The reports of a Bayesian fit, of its prediction and of a comparison of structures."""
 
 from __future__ import annotations
 
@@ -6,11 +6,8 @@ import json
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.ndimage import gaussian_filter1d
 
-from ..base.arrays import Array
 from ..base.feedback import Feedback
 from ..base.threads import slices
 from ..data.projection import facts
@@ -22,9 +19,11 @@ from ..methods.bayes.posterior import Posterior, prior_quantities
 from ..methods.bayes.priors_file import priors_document
 from ..methods.bayes.sampler import GOAL_ESS, GOAL_RHAT
 from ..methods.bayes.wording import in_words
-from .figure import BLUE, GREY, ORANGE, Chart
+from .bayes_charts import trace_chart
+from .bayes_structure import describe_structure
+from .figure import BLUE, GREY, Chart
+from .maps import add_map_section
 from .page import Page
-from .sections import add_map_section
 
 _CLOSE_DIC = 3.0  # a difference below it tells models apart no better than chance
 
@@ -61,7 +60,7 @@ def _add_traces(page: Page, posterior: Posterior) -> None:
     for part in slices(len(draws), 3):
         names = list(draws)[part]
         page.chart(
-            _trace_chart([(name, draws[name], priors.get(name)) for name in names], posterior),
+            trace_chart([(name, draws[name], priors.get(name)) for name in names], posterior),
             "Left: the chains, which should overlap. Right: the posterior (blue) and "
             "the prior (orange); where they agree, the data say little.",
         )
@@ -89,7 +88,7 @@ def comparison_page(candidates: Sequence[RankedModel], feedback: Feedback) -> Pa
     page.opening(f"Of {len(candidates)} models, the samples support number {best.number} best.")
     page.heading("Ranking")
     page.paragraph(
-        f"Model {best.number} has the lowest DIC: {best.specification}."
+        f"Model {best.number} has the lowest DIC."
         + (f" Within {_CLOSE_DIC:g} of it, and so about as good: {', '.join(close)}." if close else "")
     )
     rows = []
@@ -167,8 +166,9 @@ def _add_posterior(page: Page, fit: BayesFit, title: str) -> None:
         else "The fit has not converged, so its intervals are provisional."
     )
     page.heading(title)
+    page.paragraph(describe_structure(fit.posterior.specification, fit.posterior.observations.names))
     page.paragraph(
-        f"{fit.posterior.specification}. {chains} chains of {count:,} draws have "
+        f"{chains} chains of {count:,} draws have "
         f"{'' if fit.converged else 'not '}converged: the goals are an effective sample size (ESS) of "
         f"{GOAL_ESS} and an R-hat of at most {GOAL_RHAT}."
     )
@@ -189,42 +189,6 @@ def _add_priors(page: Page, posterior: Posterior) -> None:
     page.table(("Parameter", "Prior"), rows)
     priors = json.dumps(priors_document(posterior.priors), indent=2)
     page.attachment("priors.json", priors, "Save these priors as a file, to edit for another fit")
-
-
-def _trace_chart(rows: Sequence[tuple[str, Array, Array | None]], posterior: Posterior) -> Chart:
-    def draw(figure: Figure) -> None:
-        figure.set_size_inches(9, 1.6 * len(rows) + 0.3)
-        grid = figure.subplots(len(rows), 2, squeeze=False, gridspec_kw={"width_ratios": [2, 1]})
-        for (name, draws, prior), (trace, density) in zip(rows, grid):
-            low, high = np.quantile(draws, [0.002, 0.998])
-            is_log = bool(draws.min() > 0 and high > 30 * low and not name.startswith(("beta", "nu")))
-            steps = np.arange(0, draws.shape[1], draws.shape[1] // 600 + 1)
-            trace.plot(steps + 1, draws[:, steps].T, linewidth=0.5, alpha=0.7)
-            trace.set_title(in_words(name, posterior), loc="left", fontsize=10)
-            trace.set_yscale("log" if is_log else "linear")
-            _draw_densities(density, draws.ravel(), prior, is_log)
-        grid[-1, 0].set_xlabel("Draw")
-
-    return draw
-
-
-def _draw_densities(axes: Axes, draws: Array, prior: Array | None, is_log: bool) -> None:
-    forward = (lambda values: np.log(np.maximum(values, 1e-300))) if is_log else np.asarray
-    low, high = np.quantile(forward(draws), [0.002, 0.998])
-    margin = max(0.15 * (high - low), 1e-12 * abs(high), 1e-200)
-    edges = np.linspace(low - margin, high + margin, 121)
-    centres = (edges[1:] + edges[:-1]) / 2
-    centres = np.exp(centres) if is_log else centres
-
-    def density(values: Array) -> Array:
-        return gaussian_filter1d(np.histogram(forward(values), edges)[0] / len(values), 2.5)
-
-    axes.fill_between(centres, density(draws), color=BLUE, alpha=0.6, linewidth=0)
-    if prior is not None:
-        axes.plot(centres, density(prior), color=ORANGE)
-    axes.set(xscale="log" if is_log else "linear", yticks=[], ylim=(0, None))
-    if not is_log:
-        axes.locator_params(axis="x", nbins=4)
 
 
 def _ranking_chart(candidates: Sequence[RankedModel], gaps: Sequence[float]) -> Chart:

@@ -14,8 +14,8 @@ from ..maps.thumbnails import Thumbnail
 from ..methods.indicator.survey import ClassSurvey
 from ..methods.indicator.validation import ClassValidation, Reliability
 from .figure import BLUE, GREY
+from .maps import add_map_section
 from .page import Page
-from .sections import add_map_section
 
 _MOST_NAMED_COLUMNS = 10
 

@@ -17,9 +17,11 @@ from ..covariance.model import stretch_along
 from ..maps.thumbnails import Thumbnail
 from ..methods.cokriging.empirical import CrossBins, common_cutoff, cross_variogram
 from ..methods.cokriging.settling import Settled
+from .data import add_data_section
 from .figure import BLUE, GREY, ORANGE, Chart
+from .maps import add_map_section
 from .page import Page, format_cell
-from .sections import add_data_section, add_map_section, add_validation_section
+from .validation import SCORE_TITLES, add_validation_section
 
 _AZIMUTHS = np.arange(0.0, 180, 5)
 _LONGEST_LABEL = 22
@@ -116,7 +118,7 @@ def _add_secondaries(page: Page, settled: Settled) -> None:
             f"{format_cell(together.rmse)}; without, it is {format_cell(alone.rmse)}."
         )
         page.table(
-            ["Method", "RMSE", "MAE", "Mean error", "RMSSE", "95% coverage", "CRPS"],
+            ["Method", *SCORE_TITLES],
             [["Cokriging", *astuple(together)], ["Kriging alone", *astuple(alone)]],
         )
 

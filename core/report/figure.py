@@ -16,7 +16,10 @@ from ..base.errors import KrigingError
 
 Chart = Callable[[Figure], None]  # draws on an empty figure, and may resize it
 
-BLUE, ORANGE, GREY = "#22619e", "#d9601a", "#7c8894"
+BLUE = "#22619e"
+ORANGE = "#d9601a"
+GREY = "#7c8894"
+INK = "#20262c"
 
 _INCHES = 9
 _DPI = 140

@@ -1,8 +1,9 @@
-"""The report's sections on fixed rank kriging."""
+"""The report of fixed rank kriging."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import astuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,24 +17,34 @@ from ..data.frame import unwrap_longitudes
 from ..data.projection import facts
 from ..data.survey import Survey
 from ..estimates.predictor import Targets
+from ..maps.thumbnails import Thumbnail
+from ..methods.frk.holdout import hold_out
 from ..methods.frk.layer import centres_in_crs
 from ..methods.frk.layout import describe_anisotropy
 from ..methods.frk.method import FrkFit
 from ..validation.scores import Validation
+from .data import add_data_section
 from .figure import BLUE, GREY, ORANGE
-from .maps import map_axes
+from .maps import add_map_section, map_axes
 from .page import Page
-from .sections import add_residual_charts, add_verdict, histogram
+from .plots import histogram
+from .validation import SCORE_TITLES, add_residual_charts, add_verdict
 
 _MOST_DOTS = 20_000
 
 
-def add_fit_sections(page: Page, survey: Survey, fit: FrkFit, feedback: Feedback) -> None:
-    """The model's parts, for the appendix."""
-    with page.appendix():
-        _add_error(page, survey, fit)
-        _add_basis(page, survey, fit)
-        _add_fit(page, survey, fit, feedback)
+def frk_page(survey: Survey, fit: FrkFit | None, thumbnails: Sequence[Thumbnail], feedback: Feedback) -> Page:
+    """`fit` is None where all samples have one value. The held-out errors take further fits."""
+    page = Page(f"Fixed rank kriging of {survey.name}", feedback)
+    add_map_section(page, thumbnails)
+    add_data_section(page, survey)
+    if fit is not None:
+        with page.appendix():
+            _add_error(page, survey, fit)
+            _add_basis(page, survey, fit)
+            _add_fit(page, survey, fit, feedback)
+        _add_holdout(page, survey, hold_out(survey, fit, feedback))
+    return page
 
 
 def _add_error(page: Page, survey: Survey, fit: FrkFit) -> None:
@@ -134,7 +145,7 @@ def _add_fit(page: Page, survey: Survey, fit: FrkFit, feedback: Feedback) -> Non
     )
 
 
-def add_holdout_section(page: Page, survey: Survey, validations: Sequence[Validation]) -> None:
+def _add_holdout(page: Page, survey: Survey, validations: Sequence[Validation]) -> None:
     page.heading("Held-out error")
     if not validations:
         page.paragraph("There are too few samples to hold any out.")
@@ -145,17 +156,10 @@ def add_holdout_section(page: Page, survey: Survey, validations: Sequence[Valida
         "coverage should be near 0.95, and RMSSE near 1."
     )
     add_verdict(page, validations[0])
-    names = ("rmse", "mae", "mean_error", "rmsse", "coverage95", "crps")
     page.table(
-        ["Held out", "Samples", "RMSE", "MAE", "Mean error", "RMSSE", "95% coverage", "CRPS", "R²", "Slope"],
+        ["Held out", "Samples", *SCORE_TITLES, "R²", "Slope"],
         [
-            [
-                each.description,
-                len(each.observed),
-                *(getattr(each.scores, name) for name in names),
-                each.r2,
-                each.slope,
-            ]
+            [each.description, len(each.observed), *astuple(each.scores), each.r2, each.slope]
             for each in validations
         ],
     )

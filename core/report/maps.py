@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,33 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
+from ..base.arrays import Array
 from ..data.projection import facts
-from ..maps.legend import number_label
+from ..maps.legend import Legend, number_label
 from ..maps.thumbnails import Thumbnail
+from .figure import INK
+from .page import Page
 
 _MOST_DOTS = 1_500  # more would hide the map
 _MOST_LABELLED_LEVELS = 20
-_INK = "#20262c"
+
+
+def add_map_section(page: Page, thumbnails: Sequence[Thumbnail]) -> None:
+    """The main maps at the page's width and the others in pairs, with their remarks in its opening."""
+    if not thumbnails:
+        return
+    page.heading("Maps")
+    for thumbnail in thumbnails:
+        page.opening(thumbnail.remark)
+    page.caution("A map is smoother than the ground, and least certain far from the samples.")
+    others = [each for each in thumbnails if not each.is_main]
+    rows = [[each] for each in thumbnails if each.is_main]
+    rows += [others[start : start + 2] for start in range(0, len(others), 2)]
+    for row in rows:
+        caption = "; ".join(each.title for each in row) + "."
+        if _shows_samples(row[0]):
+            caption += " The dots are the samples."
+        page.chart(partial(draw_maps, row), caption)
 
 
 def map_axes(axes: Any, in_degrees: bool, latitude: float) -> None:
@@ -34,7 +55,7 @@ def _stretch(in_degrees: bool, latitude: float) -> float:
     return 1 / max(float(np.cos(np.radians(latitude))), 0.2) if in_degrees else 1.0
 
 
-def shows_samples(thumbnail: Thumbnail) -> bool:
+def _shows_samples(thumbnail: Thumbnail) -> bool:
     """Whether they are few enough to be drawn on the map."""
     return len(thumbnail.plan.sample_xy) <= _MOST_DOTS
 
@@ -50,7 +71,10 @@ def draw_maps(row: Sequence[Thumbnail], figure: Figure) -> None:
         figure.set_size_inches(9, float(np.clip(1.9 + 3.8 * shape, 3, 5.6)))
     for axes, thumbnail in zip(figure.subplots(1, len(row), squeeze=False)[0], row):
         _draw_map(axes, thumbnail)
-        _draw_legend(axes, thumbnail, is_beside=len(row) == 1)
+        if len(row) == 1:
+            legend_beside(axes, thumbnail.legend)
+        else:
+            legend_below(axes, thumbnail.legend, 2)
 
 
 def _draw_map(axes: Any, thumbnail: Thumbnail) -> None:
@@ -58,29 +82,39 @@ def _draw_map(axes: Any, thumbnail: Thumbnail) -> None:
     plan = thumbnail.plan
     box = plan.grid.box
     extent = (box.left, box.right, box.bottom, box.top)
-    picture = to_rgba_array(thumbnail.legend.colours)[np.searchsorted(thumbnail.legend.breaks, cells)]
-    picture[np.isnan(cells)] = (1, 1, 1, 0)
-    axes.imshow(picture, extent=extent)
+    axes.imshow(paint(cells, thumbnail.legend), extent=extent)
     map_axes(axes, facts(plan.grid.crs).geographic, (box.bottom + box.top) / 2)
     axes.set(xlabel="", ylabel="")
     axes.set_title(thumbnail.title[:70], fontsize=11, loc="left")
     axes.autoscale(False)
     levels = [level for level in thumbnail.contours if (cells < level).any() and (cells > level).any()]
     if levels and min(cells.shape) > 1:
-        lines = axes.contour(cells, levels, colors=_INK, linewidths=0.4, extent=extent, origin="upper")
+        lines = axes.contour(cells, levels, colors=INK, linewidths=0.4, extent=extent, origin="upper")
         if len(levels) <= _MOST_LABELLED_LEVELS:
             for label in axes.clabel(lines, fmt=number_label, fontsize=6):
                 label.set_path_effects([withStroke(linewidth=1.5, foreground="white")])
-    if shows_samples(thumbnail):
+    if _shows_samples(thumbnail):
         size = 7 if len(plan.sample_xy) < 300 else 2.5
-        axes.scatter(*plan.sample_xy.T, size, _INK, edgecolors="white", linewidths=size / 20)
+        axes.scatter(*plan.sample_xy.T, size, INK, edgecolors="white", linewidths=size / 20)
 
 
-def _draw_legend(axes: Any, thumbnail: Thumbnail, is_beside: bool) -> None:
-    legend = thumbnail.legend
-    patches = [Patch(color=colour, label=label) for colour, label in zip(legend.colours, legend.labels)]
-    if is_beside:
-        axes.legend(handles=patches[::-1], loc="center left", bbox_to_anchor=(1.02, 0.5), frameon=False)
-    else:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.5}
-        axes.legend(handles=patches, ncol=2, frameon=False, fontsize=8, **place)
+def paint(cells: Array, legend: Legend) -> Array:
+    """The colour of each cell's class, as red, green, blue and opacity."""
+    picture = to_rgba_array(legend.colours)[np.searchsorted(legend.breaks, cells)]
+    picture[np.isnan(cells)] = (1, 1, 1, 0)
+    return picture
+
+
+def legend_beside(axes: Any, legend: Legend) -> None:
+    """With the highest class on top."""
+    axes.legend(handles=_patches(legend)[::-1], loc="center left", bbox_to_anchor=(1.02, 0.5), frameon=False)
+
+
+def legend_below(axes: Any, legend: Legend, columns: int) -> None:
+    """For maps that stand side by side."""
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.5}
+    axes.legend(handles=_patches(legend), ncol=columns, frameon=False, fontsize=8, **place)
+
+
+def _patches(legend: Legend) -> list[Patch]:
+    return [Patch(color=colour, label=label) for colour, label in zip(legend.colours, legend.labels)]

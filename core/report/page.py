@@ -129,9 +129,8 @@ class Page:
         self._feedback.check()
         content = render(chart, "png")
         image = base64.b64encode(content).decode()
-        share = (
-            int.from_bytes(content[_PNG_WIDTH], "big") / FULL_WIDTH
-        )  # so that all lettering is of one size
+        # So that all lettering is of one size.
+        share = int.from_bytes(content[_PNG_WIDTH], "big") / FULL_WIDTH
         self._body.append(
             f'<figure><img alt="{escape(caption)}" style="width: {share:.0%}" '
             f'src="data:image/png;base64,{image}">'

@@ -8,14 +8,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..base.feedback import Feedback
-from ..maps.legend import with_unit
 from ..maps.thumbnails import Thumbnail
 from ..methods.profiles.method import ModelledProfiles
 from ..validation.scores import Validation
 from ..variogram.profiles.description import components
+from .data import add_data_section
 from .figure import ORANGE, Chart
-from .page import Page, format_cell
-from .sections import add_data_section, add_map_section, add_validation_section, dots
+from .maps import add_map_section
+from .page import Page
+from .plots import dots
+from .validation import add_validation_section, typical_error
 from .variogram_chart import draw_bins
 
 _TITLES = {
@@ -81,7 +83,7 @@ def profiles_page(
 
 def _add_gaps(page: Page, gaps: Validation) -> None:
     scores = gaps.scores
-    error = with_unit(format_cell(float(f"{scores.rmse:.3g}")), page.unit)
+    error = typical_error(gaps, page.unit)
     page.opening(f"Gaps in a station's own record were filled with a typical error of {error}.")
     page.heading("Filling gaps")
     page.paragraph(

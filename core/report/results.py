@@ -14,9 +14,11 @@ from ..methods.comparison import Entry
 from ..methods.kriging.modelled_survey import ModelledSurvey
 from ..methods.surfaces.regression import Coefficients
 from ..validation.scores import Validation
+from .data import add_data_section
 from .figure import BLUE, GREY
+from .maps import add_map_section
 from .page import Page, format_cell
-from .sections import add_data_section, add_map_section, add_validation_section
+from .validation import SCORE_TITLES, add_validation_section
 from .variogram import add_variogram_section
 
 
@@ -99,7 +101,7 @@ def comparison_page(entries: Sequence[Entry], winner: ModelledSurvey | None, fee
 
     page.chart(bars, "The error of each method; kriging with a variogram is blue.")
     page.table(
-        ["Method", "RMSE", "MAE", "Mean error", "RMSSE", "95% coverage", "CRPS"],
+        ["Method", *SCORE_TITLES],
         [[entry.name, *astuple(entry.validation.scores)] for entry in entries],
     )
     add_validation_section(page, best.validation, best.survey)

@@ -22,9 +22,9 @@ from ..methods.kriging.modelled_survey import ModelledSurvey
 from ..methods.simulation.method import Simulation
 from ..variogram.empirical import Empirical, estimate_variogram
 from .figure import BLUE, GREY, ORANGE
+from .maps import add_map_section
 from .page import Page
 from .results import add_model_sections
-from .sections import add_map_section
 
 _COMPARED = 20  # realisations
 _PLACES = 2_000

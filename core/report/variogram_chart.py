@@ -134,11 +134,11 @@ def _short_count(count: int) -> str:
 
 
 def _mark_parameters(axes: Axes, fit: VariogramFit) -> None:
-    model, (right, top) = fit.model, (axes.get_xlim()[1], axes.get_ylim()[1])
-    line, text = (
-        {"color": GREY, "linewidth": 0.8, "linestyle": "--"},
-        {"color": GREY, "size": 8, "va": "bottom"},
-    )
+    model = fit.model
+    right = axes.get_xlim()[1]
+    top = axes.get_ylim()[1]
+    line = {"color": GREY, "linewidth": 0.8, "linestyle": "--"}
+    text = {"color": GREY, "size": 8, "va": "bottom"}
     if model.sill and model.sill + fit.error < top:
         axes.axhline(model.sill + fit.error, **line)
         axes.text(0.01 * right, model.sill + fit.error, "sill", **text)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from shapely.geometry import MultiPolygon
 from shapely.geometry.polygon import orient
@@ -23,7 +23,7 @@ from ..maps.zones import Zones
 from ..methods.kriging.modelled_survey import ModelledSurvey
 from ..methods.zonal.method import Columns
 from .figure import BLUE, GREY, ORANGE
-from .maps import map_axes
+from .maps import legend_below, map_axes
 from .page import Page, format_cell
 from .results import add_model_sections
 
@@ -140,9 +140,7 @@ def _draw_maps(zones: Zones, maps: Sequence[tuple[str, Array, Legend]], figure: 
         map_axes(axes, facts(zones.crs).geographic, (box.bottom + box.top) / 2)
         axes.set(xlabel="", ylabel="")
         axes.set_title(title[:70], fontsize=11, loc="left")
-        classes = [Patch(color=colour, label=label) for colour, label in zip(legend.colours, legend.labels)]
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.5}
-        axes.legend(handles=classes, ncol=3, frameon=False, fontsize=8, **place)
+        legend_below(axes, legend, 3)
 
 
 def _outline(polygons: Polygons) -> Path:

@@ -136,7 +136,7 @@
       <translation type="unfinished" />
     </message>
     <message>
-      <source>A row for each parameter, with its median, its 95% limits (lower and upper), its effective sample size (ess) and its R-hat (rhat).</source>
+      <source>A row for each parameter, with its median, its 95% limits (lower and upper), its effective sample size (ess), its R-hat (rhat) and its meaning in the fields' names.</source>
       <translation type="unfinished" />
     </message>
     <message>

@@ -45,6 +45,11 @@ def test_a_fit_gives_every_output(toolbox):
         *("beta[1,intercept]", "beta[1,c]", "beta[2,intercept]", "K[1,1]", "K[2,1]", "K[2,2]", "Psi[1,1]"),
         *("Psi[2,2]", "phi[1]", "phi[2]", "K_correlation[2,1]", "effective_range[1]", "effective_range[2]"),
     ]
+    assert (
+        column(results["OUTPUT_TABLE"], "meaning")[names.index("K[2,1]")] == "Spatial covariance of a and b"
+    )
+    body = Path(results["OUTPUT_REPORT"]).read_text(encoding="utf-8").partition("Appendix</h1>")[0]
+    assert "spatial effects of a and b may correlate" in body and "SPATIAL=" not in body
     header, *rows = csv.reader(Path(results["OUTPUT_DRAWS"]).read_text().splitlines())
     assert header == ["chain", "draw", *names] and len(rows) == 60 and rows[-1][:2] == ["2", "30"]
     assert column(results["OUTPUT_TABLE"], "median") == pytest.approx(

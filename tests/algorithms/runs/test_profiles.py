@@ -79,6 +79,13 @@ def test_a_sum_metric_model_equals_gstat(toolbox, stations):
     assert result["RMSE_GAPS"] < result["RMSE"]
 
 
+def test_a_finished_stack_survives_an_interval_that_is_too_fine_for_it(toolbox, holes):
+    model = {**FLAT, "RANGE": 100, "MEAN": 1e4}
+    contours = {"CONTOUR_INTERVAL": 0.1, "OUTPUT_CONTOURS": ".gpkg"}
+    result = toolbox.run("krige3d", LEVELS="2", PIXEL_SIZE=100, **contours, **holes, **model)
+    assert "That interval was used" in toolbox.warnings and len(column(result["OUTPUT_CONTOURS"], "level"))
+
+
 def test_each_level_is_a_named_band_that_agrees_with_targets(toolbox, holes):
     outputs = {"OUTPUT": ".tif", "OUTPUT_QUANTILES": ".tif", "OUTPUT_CONTOURS": ".gpkg"}
     model = {**FLAT, "TRANSFORM": "log", "NUGGET": 0.001, "PARTIAL_SILL": 0.01, "QUANTILES": "2.5,50"}

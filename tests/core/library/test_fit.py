@@ -9,7 +9,9 @@ from datasets import scatter, simulate
 from shapely.geometry import LineString, Point, box
 
 from kriging_toolbox import core
+from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.library.fitting import METHODS
+from kriging_toolbox.core.library.source import Source
 from kriging_toolbox.core.maps.grid import Tile
 from kriging_toolbox.core.maps.rasters import RasterBand
 
@@ -163,6 +165,23 @@ def test_text_is_read_and_non_detects_follow_their_rule():
     np.testing.assert_allclose(halved, np.where(Z > 11, Z, 5.5), atol=1e-3)
     censored = core.fit(XY, np.maximum(Z, 11), censored_field=Z <= 11)
     assert (censored.predict(XY[Z <= 11] + 0.01).mean < 11.1).all()
+
+
+@pytest.mark.parametrize("marks", [["yes", "no", None], ["U", "J", ""], [1, 0, np.nan], [True, False, False]])
+def test_non_detects_are_marked_as_in_a_layer(marks):
+    source = Source.of(XY[:3], [1, 2, 3], "", (), (), (), Feedback())
+    assert source.censored_rows(marks, Feedback())[0].censored.tolist() == [True, False, False]
+
+
+def test_limits_in_place_of_marks_are_refused():
+    with pytest.raises(core.KrigingError, match="must mark non-detects.*'0.5'"):
+        core.fit(XY, Z, censored_field=np.full(len(XY), 0.5))
+
+
+def test_a_point_among_the_barriers_is_named():
+    barriers = [LineString([(50, -10), (50, 40)]), Point(5, 5)]
+    with pytest.warns(UserWarning, match="1 feature.* neither lines nor polygons"):
+        core.fit(XY, Z, method="krige", variogram=MODEL, barriers=barriers)
 
 
 @pytest.mark.parametrize("method", ["autokrige", "krige", "frk"])

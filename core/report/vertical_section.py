@@ -8,20 +8,19 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from ..base.arrays import Array
 from ..data.profiles.index import space_of
 from ..maps.legend import MAGMA_REVERSED, VIRIDIS, Legend
 from ..methods.profiles.method import ModelledProfiles
 from ..methods.profiles.section import Section
-from .figure import Chart
+from .figure import INK, Chart
+from .maps import legend_beside, paint
 
 _NAMES_A_DEPTH = re.compile(
     r"depth|tiefe|teufe|prof[ou]nd|diepte|bgl|bgs|^(from|to|mid|top|bottom)(_.*)?$", re.I
 )
 _MOST_BENDS = 12
-_INK = "#20262c"
 
 
 def section_chart(
@@ -45,7 +44,7 @@ def section_chart(
         upper.scatter(*places, (size**0.5 + 2.2) ** 2, "white", "s", linewidths=0)
         upper.scatter(*places, size, observed, "s", linewidths=0, **classes)
         _draw_cells(lower, section, deviation, Legend.for_values(deviation, MAGMA_REVERSED, unit))
-        lower.scatter(*places, size / 4, _INK, linewidths=0)
+        lower.scatter(*places, size / 4, INK, linewidths=0)
         near = f"{holes:,} hole{'s' * (holes != 1)} within {section.corridor:.3g} {length_unit}"
         upper.set_title(f"Section of {survey.name[:50]}, with the samples of {near}", loc="left")
         lower.set_title("Standard deviation", loc="left")
@@ -54,7 +53,7 @@ def section_chart(
         for axes in (upper, lower):
             axes.set_ylabel(modelled.axis.name[:40])
             for bend in section.bends if len(section.bends) <= _MOST_BENDS else ():
-                axes.axvline(bend, color=_INK, linewidth=0.6, linestyle="--")
+                axes.axvline(bend, color=INK, linewidth=0.6, linestyle="--")
         if _NAMES_A_DEPTH.search(modelled.axis.name) and section.levels[-1] > 0:
             upper.invert_yaxis()
 
@@ -67,12 +66,7 @@ def _draw_cells(axes: Any, section: Section, cells: Array, legend: Legend) -> di
     classes = {"cmap": ListedColormap(legend.colours), "norm": BoundaryNorm(edges, len(legend.colours))}
     half = (section.levels[1] - section.levels[0]) / 2
     extent = 0, section.length, section.levels[0] - half, section.levels[-1] + half
-    picture = classes["cmap"](np.searchsorted(legend.breaks, cells))
-    picture[np.isnan(cells)] = (1, 1, 1, 0)
-    axes.imshow(picture, extent=extent, origin="lower", aspect="auto")
+    axes.imshow(paint(cells, legend), extent=extent, origin="lower", aspect="auto")
     axes.autoscale(False)
-    patches = [Patch(color=colour, label=label) for colour, label in zip(legend.colours, legend.labels)]
-    axes.legend(
-        handles=patches[::-1], loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False, fontsize=9
-    )
+    legend_beside(axes, legend)
     return classes

@@ -1,0 +1,54 @@
+"""From QGIS's geometries to shapely's, by the project's own transforms."""
+
+from __future__ import annotations
+
+import math
+
+from osgeo import ogr
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+)
+
+from ...core.base.gdal_errors import gdal_errors
+from ...core.maps.antimeridian import join_across_antimeridian
+from ..host.job import Job
+
+
+def plain_wkb(geometry: QgsGeometry) -> bytes:
+    """As shapely can read it: with straight sides and closed rings, and without Z and M."""
+    with gdal_errors("A geometry cannot be used", "Run 'Fix geometries' on its layer."):
+        plain = ogr.CreateGeometryFromWkb(bytes(geometry.asWkb())).GetLinearGeometry()
+        if plain.GetDimension() == 2:
+            plain = ogr.ForceToMultiPolygon(plain)
+            plain.CloseRings()
+        plain.FlattenTo2D()
+        return bytes(plain.ExportToWkb())
+
+
+def project_transform(job: Job, source: str, target: str) -> QgsCoordinateTransform | None:
+    """With the project's datum shift; None where no transform is needed."""
+    if not source or not target or source == target:
+        return None
+    systems = QgsCoordinateReferenceSystem(source), QgsCoordinateReferenceSystem(target)
+    return QgsCoordinateTransform(*systems, job.context.transformContext())
+
+
+def reproject_geometry(geometry: QgsGeometry, transform: QgsCoordinateTransform | None) -> QgsGeometry | None:
+    """None where the polygons have no place in the new CRS."""
+    if transform is None:
+        return geometry
+    box = geometry.boundingBox()
+    # A straight side is curved in another CRS.
+    moved = geometry.densifyByDistance(max(box.width(), box.height()) / 200)
+    try:
+        moved.transform(transform)
+    except QgsCsException:
+        return None
+    if not math.isfinite(moved.length()):
+        return None
+    if transform.destinationCrs().isGeographic() and not transform.sourceCrs().isGeographic():
+        moved.fromWkb(join_across_antimeridian(plain_wkb(moved)))
+    return moved
