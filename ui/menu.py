@@ -80,7 +80,8 @@ class Menu:
                 from .editor.dialog import Editor  # brings numpy and scipy
 
             self.editor = Editor(self._iface.mainWindow())
-        active, layers = self._iface.activeLayer(), self.editor.samples.layer
+        active = self._iface.activeLayer()
+        layers = self.editor.samples.layer
         is_listed = any(layers.layer(row) is active for row in range(layers.count()))
         if isinstance(active, QgsVectorLayer) and is_listed and not self.editor.isVisible():
             layers.setLayer(active)

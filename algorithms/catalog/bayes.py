@@ -7,7 +7,8 @@ from . import parameters as p
 from .groups import maps, run, samples, trend
 from .parameters import Definition, Spec
 
-_POSTERIOR_FILES, _CSV_FILES = "Posterior files (*.npz)", "CSV files (*.csv)"
+_POSTERIOR_FILES = "Posterior files (*.npz)"
+_CSV_FILES = "CSV files (*.csv)"
 
 
 def _data() -> list[Definition]:

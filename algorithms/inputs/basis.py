@@ -34,7 +34,9 @@ def read_layout(job: Job) -> BasisLayout:
 
 
 def read_basis(job: Job, survey: Survey, layout: BasisLayout, feedback: Feedback) -> Basis:
-    source, frame, coords = open_source(job, "BASIS"), survey.frame, survey.samples.coords
+    source = open_source(job, "BASIS")
+    frame = survey.frame
+    coords = survey.samples.coords
     if source.featureCount() >= 0:  # some providers do not know
         layer.require_size(source.featureCount())
     present = [name for name in layer.FIELDS if name != "support" and source.fields().lookupField(name) >= 0]

@@ -15,7 +15,8 @@ from .samples import read_rows
 
 
 def read_chain_settings(job: Job) -> ChainSettings:
-    chains, seed = job.integer("CHAINS") or 0, job.integer("SEED") or 0
+    chains = job.integer("CHAINS") or 0
+    seed = job.integer("SEED") or 0
     return ChainSettings(chains, job.integer("DRAWS"), job.integer("BURN_IN"), seed)
 
 

@@ -34,7 +34,9 @@ def read_in_bulk(
         return None
     if getattr(definition, "selectedFeaturesOnly", False):
         chosen = np.isin(ids, layer.selectedFeatureIds())
-        ids, xy, values = ids[chosen], xy[chosen], [column[chosen] for column in values]
+        ids = ids[chosen]
+        xy = xy[chosen]
+        values = [column[chosen] for column in values]
     return (ids, xy, values) if len(ids) == count else None
 
 

@@ -8,5 +8,6 @@ from ..host.job import Job
 
 
 def read_folds(job: Job, survey: Survey, most_rows: int | None = None) -> Folds:
-    count, seed = job.integer("FOLDS") or 0, job.integer("SEED") or 0
+    count = job.integer("FOLDS") or 0
+    seed = job.integer("SEED") or 0
     return make_folds(survey.samples.coords, count, job.text("FOLD_LAYOUT"), seed, most_rows)

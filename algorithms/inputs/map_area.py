@@ -77,7 +77,8 @@ def _extent(job: Job, crs: str) -> Box:
 
 def _mask(job: Job, crs: str, extent: Box | None) -> list[bytes]:
     source = open_source(job, "MASK")
-    own, shapes = crs_text(source.sourceCrs()), []
+    own = crs_text(source.sourceCrs())
+    shapes = []
     transform = project_transform(job, own, crs)
     window = None
     if extent is not None and transform is not None:

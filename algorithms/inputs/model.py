@@ -66,7 +66,8 @@ class Study:
 
 
 def read_study(job: Job, feedback: Feedback) -> Study:
-    order, transform = job.integer("TREND_ORDER") or 0, job.text("TRANSFORM")
+    order = job.integer("TREND_ORDER") or 0
+    transform = job.text("TRANSFORM")
     if not has_variogram_file(job):
         return Study(read_samples(job, feedback), order, None)
     path = job.input_file("VARIOGRAM")

@@ -66,7 +66,8 @@ def features(source: Any, request: QgsFeatureRequest | None = None) -> Any:
 
 def request_in(job: Job, source: Any, crs: str) -> QgsFeatureRequest:
     """A request for geometries in `crs`, by the project's own transforms."""
-    request, own = QgsFeatureRequest(), crs_text(source.sourceCrs())
+    request = QgsFeatureRequest()
+    own = crs_text(source.sourceCrs())
     if crs and own and own != crs:
         request.setDestinationCrs(QgsCoordinateReferenceSystem(crs), job.context.transformContext())
     return request

@@ -9,7 +9,9 @@ from ..outputs.vectors import write_records
 
 
 def run(job: Job) -> None:
-    feedback, sampling, priors = job.feedback, read_chain_settings(job), read_given_priors(job)
+    feedback = job.feedback
+    sampling = read_chain_settings(job)
+    priors = read_given_priors(job)
     observations = read_observations(job, feedback.part(0, 0.01))
     candidates = compare_structures(
         observations, job.text("MODEL"), priors, sampling, feedback.part(0.01, 0.99)

@@ -16,7 +16,8 @@ from ..outputs.vectors import write_records
 def run(job: Job) -> None:
     feedback = job.feedback
     specification = Specification(*(job.text(name) for name in ("MODEL", "SPATIAL", "DECAY", "NOISE")))
-    sampling, priors = read_chain_settings(job), read_given_priors(job)
+    sampling = read_chain_settings(job)
+    priors = read_given_priors(job)
     observations = read_observations(job, feedback.part(0, 0.01))
     fit = fit_posterior(observations, specification, priors, sampling, feedback.part(0.01, 0.95))
     job.set_results(

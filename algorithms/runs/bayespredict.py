@@ -26,11 +26,13 @@ from ..outputs.maps import write_map
 
 
 def run(job: Job) -> None:
-    feedback, count = job.feedback, job.integer("DRAWS") or 0
+    feedback = job.feedback
+    count = job.integer("DRAWS") or 0
     if job.has("OUTPUT_DRAWS") and not job.has("TARGETS"):
         raise KrigingError("OUTPUT_DRAWS holds joint draws at TARGETS, which is unset. Choose a point layer.")
     posterior = read_posterior(job.input_file("POSTERIOR"))
-    frame, names = posterior.observations.frame, posterior.observations.names
+    frame = posterior.observations.frame
+    names = posterior.observations.names
     xy = frame.from_metric(posterior.observations.coords)
     covariates, observations = _covariates(job, posterior.observations, xy)
     posterior = replace(posterior, observations=observations)
@@ -41,7 +43,8 @@ def run(job: Job) -> None:
     feedback.info(f"The posterior of {', '.join(names)} at {len(xy):,} sites: {posterior.specification}.")
     for warning in posterior.warnings:
         feedback.warn(warning)
-    share, thumbnails = 1.0 if targets is None else 0.5, []
+    share = 1.0 if targets is None else 0.5
+    thumbnails = []
     if request.plan is not None or job.has("OUTPUT_POINTS"):
         predictor = make_predictor(posterior, feedback.part(0, 0.05))
         model = f"Bayesian regression: {posterior.specification}"

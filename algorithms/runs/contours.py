@@ -12,7 +12,8 @@ from ..outputs.contours import Relief, write_contours
 
 
 def run(job: Job) -> None:
-    feedback, number = job.feedback, job.integer("BAND") or 1
+    feedback = job.feedback
+    number = job.integer("BAND") or 1
     layer = job.algorithm.parameterAsRasterLayer(job.parameters, "INPUT", job.context)
     if layer is None or layer.providerType() != "gdal":
         raise KrigingError(

@@ -20,7 +20,8 @@ from ..outputs.residuals import write_residuals
 def run(job: Job) -> None:
     feedback = job.feedback
     study = read_study(job, feedback.part(0, 0.05))
-    survey, options = study.survey, kriging_options(job, study.survey)
+    survey = study.survey
+    options = kriging_options(job, study.survey)
     folds = read_folds(job, survey)
     modelled = find_model(job, study, feedback.part(0.05, 0.4))
     trained = modelled.kriging(survey.samples, feedback.part(0.4, 0.5), **options)

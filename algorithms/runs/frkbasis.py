@@ -17,7 +17,8 @@ from ..outputs.basis import write_basis
 
 
 def run(job: Job) -> None:
-    feedback, layout = job.feedback, read_layout(job)
+    feedback = job.feedback
+    layout = read_layout(job)
     points = read_points(job, "INPUT", [], feedback.part(0, 0.6))
     xy = points.xy[usable_rows({"no geometry": np.isfinite(points.xy).all(axis=1)}, feedback)]
     frame = Frame.around(xy, points.crs, feedback)

@@ -15,7 +15,8 @@ from ..outputs.model import write_model_outputs
 def run(job: Job) -> None:
     feedback = job.feedback
     study = read_study(job, feedback.part(0, 0.05))
-    survey, options = study.survey, kriging_options(job, study.survey)
+    survey = study.survey
+    options = kriging_options(job, study.survey)
     request = read_map_request(job, survey.frame, survey.xy, survey.observed, study.layer.covariates)
     modelled = find_model(job, study, feedback.part(0.05, 0.25))
     kriging = modelled.kriging(survey.samples, feedback.part(0.25, 0.3), **options)

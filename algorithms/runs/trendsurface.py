@@ -33,7 +33,8 @@ def run(job: Job) -> None:
     feedback = job.feedback
     method = job.text("METHOD")
     layer = read_samples(job, feedback.part(0, 0.1))
-    survey, samples = layer.survey, layer.survey.samples
+    survey = layer.survey
+    samples = layer.survey.samples
     extras = {} if method == "medianpolish" else {"OUTPUT_STD_ERROR": "std_error"}
     if job.has("OUTPUT_STD_ERROR") and not extras:
         raise KrigingError("Median polish has no standard error. Unset OUTPUT_STD_ERROR, or use METHOD=ols.")

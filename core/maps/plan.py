@@ -84,7 +84,8 @@ def plan_map(
         if in_degrees:
             xy = xy + [360 * round((_middle(extent) - _middle(Box.around(xy))) / 360), 0]
         _require_meeting("EXTENT" if options.grid is None else "GRID", extent, Box.around(xy), crs, feedback)
-    box, polygons = extent or Box.around(xy), None
+    box = extent or Box.around(xy)
+    polygons = None
     if options.mask is not None:
         polygons = merge_mask(options.mask, feedback, _middle(box) if in_degrees else None)
         _require_meeting("MASK", box_of(polygons), Box.around(xy), crs, feedback)

@@ -39,7 +39,8 @@ def preview_map(
     """Covers the samples' hull: extrapolation would take up the colour scale. Covariates must be rasters."""
     crs = survey.frame.crs
     plan = plan_map(MapOptions(crs), survey.frame, survey.xy, covariates, feedback).coarse(_CELLS_ACROSS)
-    grid, box = plan.grid, plan.grid.box
+    grid = plan.grid
+    box = plan.grid.box
     xy = grid.centres(Tile(0, 0, grid.columns, grid.rows))
     inside = _near_hull(xy, plan.sample_xy, grid.pixel)
     xy = xy[inside]

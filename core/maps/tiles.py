@@ -43,7 +43,8 @@ class Fringe:
 
     def holds(self, coords: Array) -> Array:
         low, high = coords.min(axis=0), coords.max(axis=0)
-        distance, reach = self.outline.query((low + high) / 2)[0], np.linalg.norm(high - low) / 2
+        distance = self.outline.query((low + high) / 2)[0]
+        reach = np.linalg.norm(high - low) / 2
         if abs(distance - self.width) > reach:
             return np.full(len(coords), distance < self.width)
         return np.isfinite(self.outline.query(coords, distance_upper_bound=self.width)[0])

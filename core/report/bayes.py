@@ -56,7 +56,8 @@ def _add_criterion(page: Page, fit: BayesFit) -> None:
 
 def _add_traces(page: Page, posterior: Posterior) -> None:
     page.heading("Traces and densities")
-    draws, priors = posterior.quantities(), prior_quantities(posterior)
+    draws = posterior.quantities()
+    priors = prior_quantities(posterior)
     for part in slices(len(draws), 3):
         names = list(draws)[part]
         page.chart(
@@ -93,7 +94,8 @@ def comparison_page(candidates: Sequence[RankedModel], feedback: Feedback) -> Pa
     )
     rows = []
     for each, gap in zip(candidates, gaps):
-        fit, specification = each.fit, each.specification
+        fit = each.fit
+        specification = each.specification
         numbers = _rounded(fit.marginal.pd, fit.marginal.dic, gap, fit.conditional.pd, fit.conditional.dic)
         decay = "–" if specification.spatial == "none" else specification.decay
         rows.append(
@@ -144,7 +146,8 @@ def _rounded(*numbers: float) -> list[str | None]:
 
 
 def _add_responses(page: Page, posterior: Posterior) -> None:
-    observations, rows = posterior.observations, []
+    observations = posterior.observations
+    rows = []
     for index, (name, trend) in enumerate(zip(observations.names, observations.trends)):
         values = observations.samples(index).values
         numbers = (float(each(values)) for each in (np.min, np.median, np.max))

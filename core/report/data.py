@@ -14,7 +14,8 @@ from .plots import dot_map, dots, histogram
 
 
 def add_data_section(page: Page, survey: Survey) -> None:
-    values, is_transformed = survey.samples.values, survey.transform.name != "none"
+    values = survey.samples.values
+    is_transformed = survey.transform.name != "none"
     scales = [(survey.name, survey.observed), *[(survey.label, values)] * is_transformed]
     low, high = (number_label(float(each)) for each in (survey.observed.min(), survey.observed.max()))
     page.opening(

@@ -52,7 +52,8 @@ def _add_error(page: Page, survey: Survey, fit: FrkFit) -> None:
 
     def chart(figure: Figure) -> None:
         figure.set_size_inches(9, 3.4)
-        axes, ends = figure.subplots(), np.array([0, 1.05 * near.lag[-1]])
+        axes = figure.subplots()
+        ends = np.array([0, 1.05 * near.lag[-1]])
         axes.scatter(
             near.lag, near.gamma, 20 + 80 * near.pairs / near.pairs.max(), BLUE, label="Robust estimate"
         )
@@ -74,7 +75,9 @@ def _add_error(page: Page, survey: Survey, fit: FrkFit) -> None:
 
 
 def _add_basis(page: Page, survey: Survey, fit: FrkFit) -> None:
-    basis, crs, unit = fit.basis, survey.frame.crs, survey.frame.unit_label
+    basis = fit.basis
+    crs = survey.frame.crs
+    unit = survey.frame.unit_label
     samples = survey.xy[subsample(len(survey.samples), _MOST_DOTS)]
     both = unwrap_longitudes(np.vstack([samples, centres_in_crs(basis, survey.frame, samples)]), crs)
     samples, centres = both[: len(samples)], both[len(samples) :]
@@ -107,7 +110,8 @@ def _add_basis(page: Page, survey: Survey, fit: FrkFit) -> None:
 
 
 def _add_fit(page: Page, survey: Survey, fit: FrkFit, feedback: Feedback) -> None:
-    course, shown = fit.course, survey.samples.take(subsample(len(survey.samples), 100_000))
+    course = fit.course
+    shown = survey.samples.take(subsample(len(survey.samples), 100_000))
     targets = Targets(shown.coords, shown.covariates)
     parts = ordered_map(
         lambda part: fit.predictor.predict(targets.take(part), spread=False).mean,

@@ -17,7 +17,8 @@ SECTORS = 12  # of the variogram map
 
 
 def directions_chart(quarters: Empirical, sectors: Empirical, fit: VariogramFit, unit: str) -> Chart:
-    cutoff, count = sectors.binning.cutoff or 1.0, sectors.binning.lags
+    cutoff = sectors.binning.cutoff or 1.0
+    count = sectors.binning.lags
     lags = np.linspace(1e-9 * cutoff, cutoff, 200)
     cells = np.full((count, SECTORS), np.nan)
     rings = np.clip(np.ceil(sectors.lag * count / cutoff - 1e-6).astype(int) - 1, 0, count - 1)
@@ -35,7 +36,8 @@ def directions_chart(quarters: Empirical, sectors: Empirical, fit: VariogramFit,
         rose = figure.add_subplot(1, 2, 2, projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
         rose.grid(False)
         angles = (np.arange(2 * SECTORS + 1) - 0.5) * np.pi / SECTORS
-        radii, top = np.linspace(0, cutoff, count + 1), np.quantile(sectors.gamma, 0.97) or 1.0
+        radii = np.linspace(0, cutoff, count + 1)
+        top = np.quantile(sectors.gamma, 0.97) or 1.0
         mesh = rose.pcolormesh(angles, radii, np.ma.masked_invalid(np.tile(cells, 2)), vmin=0, vmax=top)
         rose.set(yticks=[], xlabel=f"Distance from 0 at the centre to {format_cell(cutoff)} {unit}")
         figure.colorbar(mesh, ax=rose, label="Semivariance", shrink=0.8)

@@ -89,7 +89,8 @@ def comparison_page(entries: Sequence[Entry], winner: ModelledSurvey | None, fee
 
     def bars(figure: Figure) -> None:
         figure.set_size_inches(9, 0.8 + 0.22 * len(entries))
-        axes, shown = figure.subplots(), entries[::-1]
+        axes = figure.subplots()
+        shown = entries[::-1]
         errors = [entry.validation.scores.rmse for entry in shown]
         axes.barh(
             [entry.name for entry in shown], errors, color=[BLUE if entry.fit else GREY for entry in shown]

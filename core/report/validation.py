@@ -66,7 +66,8 @@ def add_validation_section(page: Page, validation: Validation, survey: Survey) -
 
 
 def add_residual_charts(page: Page, validation: Validation, survey: Survey) -> None:
-    predicted, residuals = validation.estimate.mean, validation.residuals
+    predicted = validation.estimate.mean
+    residuals = validation.residuals
 
     def agreement(figure: Figure) -> None:
         figure.set_size_inches(9, 3.2)
@@ -81,7 +82,8 @@ def add_residual_charts(page: Page, validation: Validation, survey: Survey) -> N
         scores.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), color=ORANGE)
 
     def places(figure: Figure) -> None:
-        axes, limit = figure.subplots(), float(np.nanquantile(np.abs(residuals), 0.98)) or 1.0
+        axes = figure.subplots()
+        limit = float(np.nanquantile(np.abs(residuals), 0.98)) or 1.0
         axes.set_facecolor(GREY + "90")
         xy = survey.xy[validation.rows]
         dot_map(

@@ -38,7 +38,8 @@ class Axes:
         )
 
     def paint(self, painter: QPainter, ink: QColor, x_title: str, y_title: str) -> None:
-        area, line = self.area, painter.fontMetrics().height()
+        area = self.area
+        line = painter.fontMetrics().height()
         faint = QColor(ink)
         faint.setAlpha(28)
         for distance in _ticks(self.right, area.width() / (6 * line)):

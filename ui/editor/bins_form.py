@@ -16,7 +16,8 @@ from .session import Session
 class BinsForm(QGroupBox):
     def __init__(self, session: Session) -> None:
         super().__init__(tr("Bins"))
-        self._session, usual = session, Binning()
+        self._session = session
+        usual = Binning()
         self.cutoff = NumberEdit(tr("Cutoff"), tr("The longest distance in the bins."), tr("automatic"))
         self.lags = QSpinBox(minimum=1, maximum=MAX_LAGS, value=usual.lags, keyboardTracking=False)
         self.estimator = choice(choices.ESTIMATORS, tr("Robust resists outliers."))
@@ -26,7 +27,9 @@ class BinsForm(QGroupBox):
         self.tolerance = QDoubleSpinBox(minimum=0.1, maximum=90, decimals=1, prefix="± ", suffix="°")
         self.tolerance.setValue(usual.tolerance)
         self.tolerance.setToolTip(tr("The degrees to either side of the direction."))
-        count, angles, layout = QHBoxLayout(), QHBoxLayout(), QFormLayout(self)
+        count = QHBoxLayout()
+        angles = QHBoxLayout()
+        layout = QFormLayout(self)
         count.addWidget(self.lags)
         count.addWidget(self.estimator)
         for angle in (self.direction, self.tolerance):

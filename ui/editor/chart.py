@@ -17,7 +17,9 @@ from ...core.variogram.empirical import Empirical
 from .axes import Axes
 from .wording import grip_labels, whole_model_label
 
-_BINS, _MODEL, _GUIDE = "#2f7bc4", "#d9601a", "#7c8894"
+_BINS = "#2f7bc4"
+_MODEL = "#d9601a"
+_GUIDE = "#7c8894"
 _REACH = 10  # pixels within which the mouse takes a grip
 _CURSORS = {
     "nugget": Qt.CursorShape.SizeVerCursor,
@@ -52,7 +54,10 @@ class Chart(QWidget):
     def display(
         self, bins: Empirical | None, model: Variogram | None, structure: int, label: str, unit: str
     ) -> None:
-        self.bins, self.grips, self._label, self._unit = bins, None, label, unit
+        self.bins = bins
+        self.grips = None
+        self._label = label
+        self._unit = unit
         if bins is not None and model is not None:
             self.grips = Grips(model, structure, bins.binning.direction, bins.binning.cutoff or 1.0)
         else:
@@ -75,7 +80,8 @@ class Chart(QWidget):
     def grip_pixels(self) -> dict[str, QPointF]:
         if self.grips is None:
             return {}
-        axes, grips = self.axes(), self.grips
+        axes = self.axes()
+        grips = self.grips
         return {
             "nugget": axes.pinned(0, grips.model.nugget),
             "corner": axes.pinned(grips.distance, grips.level),
@@ -104,7 +110,8 @@ class Chart(QWidget):
             painter.drawEllipse(axes.pixel(lag, gamma), radius, radius)
 
     def _paint_curves(self, painter: QPainter, axes: Axes, grips: Grips) -> None:
-        model, lags = grips.model, np.linspace(1e-9 * axes.right, axes.right, 200)
+        model = grips.model
+        lags = np.linspace(1e-9 * axes.right, axes.right, 200)
         curves = [(grips.direction, QPen(QColor(_MODEL), 2.4))]
         if grips.direction is None and model.ratio != 1:
             thin = QPen(QColor(_MODEL), 1, Qt.PenStyle.DotLine)
@@ -117,8 +124,11 @@ class Chart(QWidget):
         painter.setClipping(False)
 
     def _paint_grips(self, painter: QPainter, axes: Axes, grips: Grips) -> None:
-        pixels, area = self.grip_pixels(), axes.area
-        corner, floor, metrics = pixels["corner"], pixels["nugget"].y(), painter.fontMetrics()
+        pixels = self.grip_pixels()
+        area = axes.area
+        corner = pixels["corner"]
+        floor = pixels["nugget"].y()
+        metrics = painter.fontMetrics()
         painter.setPen(QPen(QColor(_GUIDE), 1, Qt.PenStyle.DashLine))
         painter.drawLine(QPointF(area.left(), floor), QPointF(area.right(), floor))
         nugget = tr("nugget {value}").format(value=f"{grips.model.nugget:.5g}")
@@ -163,11 +173,13 @@ class Chart(QWidget):
             self._drag = _Drag(name, self.grips, self.axes(), grip - mouse)
 
     def mouseMoveEvent(self, event: Any) -> None:
-        mouse, drag = QPointF(event.pos()), self._drag
+        mouse = QPointF(event.pos())
+        drag = self._drag
         if drag is None:
             self.setCursor(_CURSORS[self._grip_at(mouse)])
             return
-        grips, (distance, level) = drag.grips, drag.axes.value(mouse + drag.offset)
+        grips = drag.grips
+        distance, level = drag.axes.value(mouse + drag.offset)
         if drag.name == "nugget":
             self.dragged.emit(grips.with_nugget(level))
             return
@@ -190,7 +202,8 @@ class Chart(QWidget):
         return True
 
     def describe_bin(self, mouse: QPointF) -> str:
-        axes, bins = self.axes(), self.bins
+        axes = self.axes()
+        bins = self.bins
         for lag, gamma, pairs in zip(bins.lag, bins.gamma, bins.pairs) if bins is not None else ():
             if (axes.pixel(float(lag), float(gamma)) - mouse).manhattanLength() <= _REACH:
                 text = tr("{pairs} pairs at distance {lag}: semivariance {gamma}")

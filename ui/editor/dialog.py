@@ -43,15 +43,20 @@ class Editor(QDialog):
         self.setWindowTitle(tr("Variogram editor"))
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         self.session = session = Session(self)
-        self.samples, self.bins, self.model = SamplesForm(session), BinsForm(session), ModelForm(session)
-        self.chart, self.scores = Chart(), ScoreTable()
+        self.samples = SamplesForm(session)
+        self.bins = BinsForm(session)
+        self.model = ModelForm(session)
+        self.chart = Chart()
+        self.scores = ScoreTable()
         self.maps = [
             SmallMap(tr("Prediction"), "prediction", VIRIDIS),
             SmallMap(tr("Standard deviation"), "deviation", MAGMA_REVERSED),
         ]
         self.messages = QPlainTextEdit(readOnly=True)
-        self.status, self.progress = QLabel(textFormat=Qt.TextFormat.PlainText), QProgressBar()
-        self.open_button, self.save_button = button(tr("Open…")), button(tr("Save…"))
+        self.status = QLabel(textFormat=Qt.TextFormat.PlainText)
+        self.progress = QProgressBar()
+        self.open_button = button(tr("Open…"))
+        self.save_button = button(tr("Save…"))
         self.krige_button = button(tr("Krige…"), tr("Opens the Kriging algorithm with this model."))
         self.close_button = button(tr("Close"))
         self.help_button = button(tr("Help"))
@@ -142,7 +147,8 @@ class Editor(QDialog):
 
     def _krige(self) -> None:
         # A file carries every digit and every structure, which the dialog's number boxes cannot.
-        path, settings = self._file, self.session.settings
+        path = self._file
+        settings = self.session.settings
         is_saved = bool(path) and self.session.is_saved_in(path)
         if not is_saved:
             path = QgsProcessingUtils.generateTempFilename("from_editor.json")
@@ -152,9 +158,11 @@ class Editor(QDialog):
             show_algorithm("kriging:krige", {**settings.source.parameters, **model})
 
     def _display(self) -> None:
-        session, results = self.session, self.session.results
+        session = self.session
+        results = self.session.results
         self.model.display()
-        survey, bins = results.get("survey"), results.get("bins")
+        survey = results.get("survey")
+        bins = results.get("bins")
         if session.model is not None and bins is not None:
             bins = results["fit"].empirical or bins
         if survey is None:

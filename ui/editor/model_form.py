@@ -49,7 +49,8 @@ class ModelForm(QGroupBox):
         layout = QFormLayout(self)
         layout.addRow(tr("Family"), _row(self.family, self.structure))
         for name, (title, hint) in _captions().items():
-            self.numbers[name], self.holds[name] = NumberEdit(title, hint), QCheckBox(tr("Hold"))
+            self.numbers[name] = NumberEdit(title, hint)
+            self.holds[name] = QCheckBox(tr("Hold"))
             self.holds[name].setToolTip(tr("Keeps this number in the next fit."))
             self.holds[name].clicked.connect(self._hold)
             self.numbers[name].textEdited.connect(partial(self._follow_typing, name))
@@ -69,7 +70,8 @@ class ModelForm(QGroupBox):
         return max(self.structure.currentIndex(), 0)
 
     def display(self) -> None:
-        session, model = self._session, self._session.model
+        session = self._session
+        model = self._session.model
         names = [] if model is None else [each.family for each in model.structures]
         names = [f"{place}: {name}" for place, name in enumerate(names, 1)] if len(names) > 1 else names
         if names != [self.structure.itemText(row) for row in range(self.structure.count())]:
@@ -92,7 +94,8 @@ class ModelForm(QGroupBox):
                 self.holds[name].setChecked(False)
 
     def _type(self, name: str) -> None:
-        model, value = self._session.model, self.numbers[name].number()
+        model = self._session.model
+        value = self.numbers[name].number()
         if model is not None and value is not None and value != number_of(model, self.index, name):
             self._session.edit(with_number(model, self.index, name, value))
 
@@ -102,7 +105,8 @@ class ModelForm(QGroupBox):
             self._type(name)
 
     def _finish_typing(self, name: str) -> None:
-        before, self._before_typing = self._before_typing, None
+        before = self._before_typing
+        self._before_typing = None
         try:
             self._type(name)
         except KrigingError as error:
@@ -126,7 +130,8 @@ class ModelForm(QGroupBox):
         self._submit(self._session.plan_fit)
 
     def _submit(self, take: Callable[[ModelRequest], None]) -> None:
-        model, before = self._session.model, self._session.settings.request
+        model = self._session.model
+        before = self._session.settings.request
         held: dict[str, Any] = {
             name: getattr(before, name) if model is None else number_of(model, self.index, name)
             for name in NUMBERS

@@ -24,10 +24,13 @@ class SmallMap(QWidget):
         self.setMinimumSize(150, 190)
         self.setAccessibleName(title)
         self.preview: Preview | None = None
-        self._title, self._layer, self._colours = title, layer, colours
+        self._title = title
+        self._layer = layer
+        self._colours = colours
         ramp = colour_ramp(colours)
         self._table = np.array([ramp.color(step / 255).rgba() for step in range(256)], np.uint32)
-        self._image, self._limits = QImage(), ("", "")
+        self._image = QImage()
+        self._limits = ("", "")
 
     def display(self, preview: Preview | None) -> None:
         if preview is not None and preview is not self.preview:
@@ -41,13 +44,16 @@ class SmallMap(QWidget):
         self._limits = f"{low:.4g}", f"{high:.4g}"
         shades = np.zeros(cells.shape, np.uint32)
         shades[known] = self._table[(255 * (cells[known] - low) / ((high - low) or 1.0)).astype(int)]
-        content, (rows, columns) = shades.tobytes(), cells.shape
+        content = shades.tobytes()
+        rows, columns = cells.shape
         return QImage(content, columns, rows, 4 * columns, QImage.Format.Format_ARGB32).copy()
 
     def paintEvent(self, event: Any) -> None:
         if self.preview is None:
             return
-        painter, line, whole = QPainter(self), self.fontMetrics().height(), QRectF(self.rect())
+        painter = QPainter(self)
+        line = self.fontMetrics().height()
+        whole = QRectF(self.rect())
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
         painter.setOpacity(1.0 if self.isEnabled() else 0.55)
         painter.drawText(whole, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop, self._title)

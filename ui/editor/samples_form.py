@@ -27,7 +27,8 @@ class SamplesForm(QGroupBox):
         self._watched: Any = None
         self._identity: tuple[Any, ...] = ()
         self._submitted_ticks: list[tuple[str, ...]] = []
-        self.layer, self.field = QgsMapLayerComboBox(), QgsFieldComboBox()
+        self.layer = QgsMapLayerComboBox()
+        self.field = QgsFieldComboBox()
         self.layer.setFilters(point_layer_filter())
         self.field.setAllowEmptyFieldName(True)
         self.selected_only = QCheckBox(tr("Selected features only"))
@@ -67,7 +68,10 @@ class SamplesForm(QGroupBox):
     def submit(self) -> None:
         """Hands the samples to the session."""
         self._settle.stop()
-        layer, field, source, refusal = self.layer.currentLayer(), self.field.currentField(), None, ""
+        layer = self.layer.currentLayer()
+        field = self.field.currentField()
+        source = None
+        refusal = ""
         identity = (layer.id(), layer.crs().toWkt(), field) if layer is not None else ()
         self._submitted_ticks = ticked = self._ticked()
         if layer is not None and field:
@@ -102,7 +106,8 @@ class SamplesForm(QGroupBox):
         if self._watched is not None and not sip.isdeleted(self._watched):
             for signal, slot in self._connections(self._watched):
                 signal.disconnect(slot)
-        self._watched, field = self.layer.currentLayer(), self.field.currentField()
+        self._watched = self.layer.currentLayer()
+        field = self.field.currentField()
         self.field.setLayer(self._watched)
         self.field.setField(field)
         if self._watched is not None:
@@ -132,7 +137,8 @@ class SamplesForm(QGroupBox):
             self._settle.start(50)
 
     def _list_covariates(self) -> None:
-        ticked, layer = self._ticked(), self.layer.currentLayer()
+        ticked = self._ticked()
+        layer = self.layer.currentLayer()
         entries = [
             (each.name(), ("raster", each.id()))
             for each in QgsProject.instance().mapLayers().values()

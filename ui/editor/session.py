@@ -41,7 +41,8 @@ class Session(QObject):
         self._warnings: dict[str, list[str]] = {}
         self._is_edited = False
         self._run: Run | None = None
-        self._pause, self._poll = QTimer(self), QTimer(self)
+        self._pause = QTimer(self)
+        self._poll = QTimer(self)
         self._pause.setSingleShot(True)
         self._pause.timeout.connect(self._start)
         self._poll.timeout.connect(self._collect)
@@ -99,7 +100,8 @@ class Session(QObject):
 
     def edit(self, model: Variogram) -> None:
         self._is_edited = True
-        self.results["fit"], self._warnings["fit"] = VariogramFit(model), []
+        self.results["fit"] = VariogramFit(model)
+        self._warnings["fit"] = []
         self._change(list(_AFTER_MODEL))
 
     def open(self, saved: SavedVariogram) -> None:
@@ -143,7 +145,9 @@ class Session(QObject):
 
     def _change(self, stale: list[str], **settings: Any) -> None:
         self.stop()
-        self.settings, self.error, self.refusal = replace(self.settings, **settings), "", ""
+        self.settings = replace(self.settings, **settings)
+        self.error = ""
+        self.refusal = ""
         for step in stale:
             self.results.pop(step, None)
         self._warnings = {step: texts for step, texts in self._warnings.items() if step in self.results}
@@ -161,7 +165,8 @@ class Session(QObject):
         is_over = self._run.is_over  # asked first, so that no last outcome is missed
         news = list(self._run.news())
         for outcome in news:
-            self._warnings[outcome.step], self.error = outcome.warnings, outcome.error
+            self._warnings[outcome.step] = outcome.warnings
+            self.error = outcome.error
             if not outcome.error:
                 self.results[outcome.step] = outcome.value
         if is_over:

@@ -28,9 +28,26 @@ class _Snapshot:
 
     def __init__(self, layer: Any, count: int) -> None:
         self._features = QgsVectorLayerFeatureSource(layer)
-        name, kind, fields, crs = layer.name(), layer.wkbType(), layer.fields(), layer.crs()
-        self.sourceName, self.wkbType = lambda: name, lambda: kind
-        self.fields, self.sourceCrs, self.featureCount = lambda: fields, lambda: crs, lambda: count
+        self._name = layer.name()
+        self._kind = layer.wkbType()
+        self._fields = layer.fields()
+        self._crs = layer.crs()
+        self._count = count
+
+    def sourceName(self) -> str:
+        return self._name
+
+    def wkbType(self) -> Any:
+        return self._kind
+
+    def fields(self) -> Any:
+        return self._fields
+
+    def sourceCrs(self) -> Any:
+        return self._crs
+
+    def featureCount(self) -> int:
+        return self._count
 
     def getFeatures(self, request: QgsFeatureRequest, flags: Any) -> Any:
         return self._features.getFeatures(request)

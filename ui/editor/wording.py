@@ -57,17 +57,16 @@ def status(session: Session) -> str:
 
 def messages(session: Session) -> list[str]:
     """What stopped the work, and then the warnings."""
-    source, saved = session.settings.source, session.settings.saved
+    source = session.settings.source
+    saved = session.settings.saved
     texts = [text for text in (session.refusal, session.error) if text]
     if source is None:
         return texts or [
             tr("Choose a point layer and a field. The plugin's menu has samples and a table import.")
         ]
     if saved is not None:
-        then, now = (
-            (saved.field or source.field, *saved.covariate_names),
-            (source.field, *source.covariates.names),
-        )
+        then = (saved.field or source.field, *saved.covariate_names)
+        now = (source.field, *source.covariates.names)
         if then != now:
             text = tr("The file was fitted to {then}, but the field and covariates here are {now}.")
             texts.append(text.format(then=", ".join(then), now=", ".join(now)))

@@ -27,7 +27,8 @@ class Run:
     """Begins once `previous` has stopped, so that two runs never share a layer or the memory."""
 
     def __init__(self, settings: Settings, done: Results, previous: Run | None) -> None:
-        self.step, self.progress = "", 0.0
+        self.step = ""
+        self.progress = 0.0
         self._previous = previous
         self._stop = threading.Event()
         self._outcomes: SimpleQueue[Outcome] = SimpleQueue()
@@ -54,7 +55,8 @@ class Run:
             self._previous.wait()
             self._previous = None
         for name in [name for name in STEPS if name not in done]:
-            self.step, self.progress = name, 0.0
+            self.step = name
+            self.progress = 0.0
             feedback = Feedback(on_progress=self._set_progress, is_cancelled=self._stop.is_set)
             try:
                 feedback.check()
