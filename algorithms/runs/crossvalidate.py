@@ -47,7 +47,7 @@ def run(job: Job) -> None:
         }
         write_residuals(job, "OUTPUT", study.layer, columns, "cross-validation residuals")
     if job.has("OUTPUT_REPORT"):
-        from ...core.report.results import model_page
+        from ...core.report.model import model_page
 
         page = model_page("Cross-validation", modelled, feedback, validation=validation)
         page.write(job.output_file("OUTPUT_REPORT"))

@@ -66,7 +66,7 @@ def run(job: Job) -> None:
         columns = {"observed": survey.observed, "pred": predicted, "residual": survey.observed - predicted}
         write_residuals(job, "OUTPUT_RESIDUALS", layer, columns, "trend residuals")
     if job.has("OUTPUT_REPORT"):
-        from ...core.report.results import trend_page
+        from ...core.report.trend import trend_page
 
         page = trend_page(
             survey, METHOD_TITLES[method], surface.table(), scores, validation, thumbnails, feedback

@@ -16,8 +16,8 @@ from ..methods.design.method import Design
 from ..methods.kriging.modelled_survey import ModelledSurvey
 from .figure import BLUE, ORANGE
 from .maps import draw_maps
+from .model import add_model_sections
 from .page import Page
-from .results import add_model_sections
 
 _MOST_LISTED = 50
 _LEAST_SPAN = 0.05  # of a curve's height, so that a trifling gain looks like one

@@ -23,8 +23,8 @@ from ..methods.simulation.method import Simulation
 from ..variogram.empirical import Empirical, estimate_variogram
 from .figure import BLUE, GREY, ORANGE
 from .maps import add_map_section
+from .model import add_model_sections
 from .page import Page
-from .results import add_model_sections
 
 _COMPARED = 20  # realisations
 _PLACES = 2_000

@@ -24,8 +24,8 @@ from ..methods.kriging.modelled_survey import ModelledSurvey
 from ..methods.zonal.method import Columns
 from .figure import BLUE, GREY, ORANGE
 from .maps import legend_below, map_axes
+from .model import add_model_sections
 from .page import Page, format_cell
-from .results import add_model_sections
 
 _MOST_LISTED = 40
 _LONGEST_NAME = 30
