@@ -1,4 +1,4 @@
-"""The type of every array, and selections of their entries."""
+"""The type of every array, and small questions about their entries."""
 
 from __future__ import annotations
 
@@ -12,6 +12,17 @@ def subsample(count: int, size: int, seed: int = 0) -> Array:
     if count <= size:
         return np.arange(count)
     return np.sort(np.random.default_rng(seed).choice(count, size, replace=False))
+
+
+def is_constant(values: Array) -> bool:
+    """Whether the values differ by rounding alone."""
+    return bool(np.ptp(values) <= 1e-14 * np.abs(values).max())
+
+
+def numbered_by_appearance(keys: Array) -> Array:
+    """Numbers the distinct keys in the order in which they first appear."""
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[inverse].astype(np.int64)
 
 
 def lower_quantile(values: Array, share: float) -> float:

@@ -1,4 +1,4 @@
-"""Reads the JSON files that users keep, with one wording for everything that can be wrong with them."""
+"""The JSON files that users keep, with one wording for everything that can be wrong with them."""
 
 from __future__ import annotations
 
@@ -79,6 +79,11 @@ def require_format(document: dict[str, Any], path: str | Path, kind: str, newest
             "Update Kriging Toolbox."
         )
     return version
+
+
+def format_json(document: dict[str, Any]) -> str:
+    """As people can read and edit it."""
+    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def stamp(kind: str, version: int) -> dict[str, Any]:

@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
 from .distances import diagonal
+from .graphs import components
 from .trees import search_tree
 
 
@@ -54,10 +53,7 @@ def label_places(coords: Array, floor: float = 0.0) -> Array:
     close = np.diff(distinct[:, 0]) <= tolerance
     suspects = np.flatnonzero(np.append(close, False) | np.append(False, close))
     pairs = suspects[search_tree(distinct[suspects]).query_pairs(tolerance, output_type="ndarray")]
-    labels = np.arange(len(distinct))
-    if len(pairs):
-        links = sparse.coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(distinct),) * 2)
-        labels = connected_components(links, directed=False)[1]
+    labels = components(pairs.T, len(distinct)) if len(pairs) else np.arange(len(distinct))
     place = np.empty(len(coords), int)
     place[order] = np.repeat(labels, np.diff(starts, append=len(order)))
     return place

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from ..base.arrays import Array
 from ..base.feedback import Feedback
 from .survey import Survey
+from .transforms import normal_scores
 
 _CELL_SIDE = 2.0  # in the spacings that the samples would have on a regular grid
 _ORIGINS = 16
@@ -37,9 +37,7 @@ def declustered(survey: Survey, feedback: Feedback) -> Survey:
     if survey.transform.name != "normalscore":
         return survey
     weights = declustering_weights(survey.samples.space.chart(survey.samples.coords), feedback)
-    distinct, rank = np.unique(survey.observed, return_inverse=True)
-    shares = np.bincount(rank, weights)
-    transform = replace(survey.transform, table=(distinct, special.ndtri(shares.cumsum() - shares / 2)))
+    transform = replace(survey.transform, table=normal_scores(survey.observed, weights))
     feedback.info(
         f"The normal scores are declustered: the mean of '{survey.name}' is {weights @ survey.observed:.5g} "
         f"by ground, and {survey.observed.mean():.5g} by samples."

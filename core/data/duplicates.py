@@ -50,7 +50,8 @@ def merge_duplicates(
     if rule == "mean":
         values = merged.values + np.bincount(place, samples.values - merged.values[place]) / sizes
     else:
-        ordered, starts = samples.values[np.lexsort([samples.values, place])], sizes.cumsum() - sizes
+        ordered = samples.values[np.lexsort([samples.values, place])]
+        starts = sizes.cumsum() - sizes
         values = (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
     covariates = np.zeros_like(merged.covariates)
     np.add.at(covariates, place, samples.covariates / sizes[place, None])

@@ -179,7 +179,8 @@ def _require_degrees(degrees: Array, name: str) -> None:
 
 
 def _warn_of_stretch(xy: Array, crs: str, feedback: Feedback) -> None:
-    about, middle = facts(crs), np.median(xy, axis=0)
+    about = facts(crs)
+    middle = np.median(xy, axis=0)
     degrees = reproject(np.array([middle, middle + [1, 0]]), crs, "EPSG:4326")
     if np.isfinite(degrees).all():
         stretch = (about.unit_size or 1.0) / (diagonal(_unit_vectors(degrees)) * about.semi_axes[0])

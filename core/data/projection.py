@@ -92,7 +92,8 @@ def _facts(text: str) -> CrsFacts:
         raise KrigingError(f"The CRS '{text[:80]}' is unknown. Give an EPSG code or WKT.") from None
     if not crs.axis_info or crs.ellipsoid is None:
         return CrsFacts(crs.name)
-    axis, operation = crs.axis_info[0], ((crs.is_bound and crs.source_crs) or crs).coordinate_operation
+    axis = crs.axis_info[0]
+    operation = ((crs.is_bound and crs.source_crs) or crs).coordinate_operation
     method = operation.method_name if operation else ""
     size = axis.unit_conversion_factor
     return CrsFacts(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, is_constant
 from ..base.choices import DUPLICATES
 from ..base.errors import KrigingError, require_choice
 from ..base.feedback import Concern, Feedback
@@ -45,6 +45,18 @@ class Rows:
     level_name: str = ""
     blocked: Array | None = None  # marks the rows on or inside a barrier
 
+    @property
+    def covariate_columns(self) -> Array:
+        """(n, p), even without covariates."""
+        return np.empty((len(self.xy), 0)) if self.covariates is None else self.covariates
+
+    def covariate_checks(self) -> dict[str, Array]:
+        """For `usable_rows`."""
+        return {
+            f"no value of the covariate '{name}'": np.isfinite(column)
+            for name, column in zip(self.covariate_names, self.covariate_columns.T)
+        }
+
     def describe(self, row: int) -> str:
         return f"row {row + 1}" if self.feature_ids is None else f"feature {self.feature_ids[row]}"
 
@@ -77,7 +89,7 @@ class Survey:
 
     @property
     def is_constant(self) -> bool:
-        return bool(np.ptp(self.observed) <= 1e-14 * np.abs(self.observed).max())
+        return is_constant(self.observed)
 
     def by_row(self, values: Array) -> Array:
         """Spreads a value for each sample over the source's rows."""
@@ -99,7 +111,7 @@ def prepare(
     """
     require_choice("DUPLICATES", duplicates, DUPLICATES)
     count = len(rows.values)
-    covariates = np.empty((count, 0)) if rows.covariates is None else rows.covariates
+    covariates = rows.covariate_columns
     errors = np.broadcast_to(np.asarray(rows.errors, float), count)
     checks = {
         "no geometry": np.isfinite(rows.xy).all(axis=1),
@@ -107,8 +119,7 @@ def prepare(
     }
     if rows.levels is not None:
         checks[f"no value of '{rows.level_name}'"] = np.isfinite(rows.levels)
-    for name, column in zip(rows.covariate_names, covariates.T):
-        checks[f"no value of the covariate '{name}'"] = np.isfinite(column)
+    checks.update(rows.covariate_checks())
     checks["no measurement error"] = np.isfinite(errors)
     if rows.blocked is not None:
         checks["a place on or inside a barrier"] = ~rows.blocked

@@ -68,9 +68,11 @@ class Transform:
 def check_domain(name: str, values: Array, describe_row: Callable[[int], str]) -> None:
     require_choice("TRANSFORM", name, TRANSFORMS)
     if name in ("log", "boxcox"):
-        bad, rule = values <= 0, "values above 0"
+        bad = values <= 0
+        rule = "values above 0"
     elif name in ("sqrt", "anscombe"):
-        bad, rule = values < 0, "values of 0 or more"
+        bad = values < 0
+        rule = "values of 0 or more"
     else:
         return
     if bad.any():
@@ -96,6 +98,12 @@ def fit_transform(name: str, values: Array) -> Transform:
         )
         return Transform(name, round(float(best.x), 2), pivot)
     if name == "normalscore":
-        distinct, counts = np.unique(values, return_counts=True)
-        return Transform(name, table=(distinct, special.ndtri((counts.cumsum() - counts / 2) / len(values))))
+        return Transform(name, table=normal_scores(values, np.ones(len(values))))
     return Transform(name)
+
+
+def normal_scores(values: Array, weights: Array) -> tuple[Array, Array]:
+    """The distinct values, and the score at the middle of each one's share of the `weights`."""
+    distinct, rank = np.unique(values, return_inverse=True)
+    totals = np.bincount(rank, weights)
+    return distinct, special.ndtri((totals.cumsum() - totals / 2) / weights.sum())

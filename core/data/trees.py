@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Array
+from ..base.arrays import Array, subsample
 from ..base.feedback import Feedback
 from ..base.threads import checkpoint, ordered_map, slices
 from .distances import diagonal
@@ -21,6 +21,12 @@ def search_tree(coords: Array) -> cKDTree:
     """A k-d tree of the points."""
     # Midpoint splits build three times faster than median splits and answer as quickly.
     return cKDTree(coords, balanced_tree=False, compact_nodes=False)
+
+
+def usual_spacing(coords: Array, most_asked: int = 2_000) -> float:
+    """The median distance from a point to the nearest other one; infinite for a single point."""
+    asked = coords[subsample(len(coords), most_asked)]
+    return float(np.median(search_tree(coords).query(asked, 2)[0][:, 1]))
 
 
 def compact_order(coords: Array) -> Array:

@@ -25,7 +25,9 @@ def cross_validate(
     method: Method, survey: Survey, folds: Folds, feedback: Feedback, trained: Predictor | None = None
 ) -> Validation:
     """`trained` is the method's predictor for all samples, where the caller has it already."""
-    samples, rows, labels = survey.samples, folds.rows, folds.labels
+    samples = survey.samples
+    rows = folds.rows
+    labels = folds.labels
     twins = (samples.coords[1:] == samples.coords[:-1]).all(axis=1)  # a survey keeps them adjacent
     if (twins if labels is None else twins & (labels[1:] != labels[:-1])).any():
         folds = replace(folds, description=f"{folds.description}; other readings at the same place stay in")
@@ -42,7 +44,8 @@ def cross_validate(
         else:
             parts += _in_batches(np.arange(len(rows)), lambda batch: shortcut(rows[batch]), feedback)
     if labels is not None:
-        targets, names = Targets(samples.coords[rows], samples.covariates[rows]), np.unique(labels[rows])
+        targets = Targets(samples.coords[rows], samples.covariates[rows])
+        names = np.unique(labels[rows])
         for index, name in enumerate(names):
             parts += _predict_batches(
                 method(samples.take(np.flatnonzero(labels != name))),

@@ -48,5 +48,6 @@ def _blocks(coords: Array, count: int) -> Array:
         order = np.argsort(coords[:, np.ptp(coords, axis=0).argmax()], kind="stable")
         first = count // 2
         low, high = np.split(order, [len(order) * first // count])
-        labels[low], labels[high] = _blocks(coords[low], first), first + _blocks(coords[high], count - first)
+        labels[low] = _blocks(coords[low], first)
+        labels[high] = first + _blocks(coords[high], count - first)
     return labels

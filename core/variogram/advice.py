@@ -19,7 +19,8 @@ from .parameterisation import Parameterisation
 from .request import ModelRequest
 from .selection import Selector
 
-_FEWEST, _MOST = 20, 300
+_FEWEST = 20
+_MOST = 300
 _CLEAR_GAIN = 10.0  # in deviance
 
 
@@ -37,7 +38,9 @@ def advise(survey: Survey, trend_order: int, fit: VariogramFit, feedback: Feedba
 
 
 def _advise_transform(survey: Survey, rows: Array, order: int, feedback: Feedback) -> None:
-    samples, observed, current = survey.samples.take(rows), survey.observed[rows], survey.transform.name
+    samples = survey.samples.take(rows)
+    observed = survey.observed[rows]
+    current = survey.transform.name
     lowest = survey.observed.min()
     if lowest < 0 or np.mean(observed == 0) > 0.1:
         return
@@ -75,11 +78,13 @@ def _criterion(samples: Samples, order: int, feedback: Feedback) -> float:
         trend = Trend.of(samples, order)
     except KrigingError:  # these samples cannot carry this trend
         return np.inf
-    residuals, length = trend.residuals(samples), samples.space.span(samples.coords)
+    residuals = trend.residuals(samples)
+    length = samples.space.span(samples.coords)
     if len(samples) < 3 * trend.size or not length or residuals.std() <= 1e-9 * np.ptp(samples.values):
         return np.inf
     likelihood = Likelihood.of(replace(samples, values=residuals), trend, _MOST, feedback)
-    objective, free_scale = PenalisedLikelihood(likelihood), not samples.errors.any()
+    objective = PenalisedLikelihood(likelihood)
+    free_scale = not samples.errors.any()
     parameterisation = Parameterisation(
         ModelRequest(), ("exponential",), False, length, likelihood.variance, free_scale, 0.0
     )

@@ -43,13 +43,18 @@ def settle_trend(
     feedback: Feedback,
 ) -> tuple[Candidate, Empirical | None]:
     """Estimates the trend by GLS and the variogram from its residuals, in turn. Also gives their bins."""
-    design, removed = trend.design(samples.coords, samples.covariates), np.zeros(len(samples))
-    bins, rounds, settled = start.empirical, 0, False
+    design = trend.design(samples.coords, samples.covariates)
+    removed = np.zeros(len(samples))
+    bins = start.empirical
+    rounds = 0
+    settled = False
     while rounds < _MOST_ROUNDS and np.isfinite(selector.score(best)):
         correction = design.dot(selector.likelihood.coefficients(best.model))
-        if settled := bool(np.std(correction - removed) < 2e-3 * np.std(samples.values)):
+        settled = bool(np.std(correction - removed) < 2e-3 * np.std(samples.values))
+        if settled:
             break
-        removed, rounds = correction, rounds + 1
+        removed = correction
+        rounds += 1
         residuals = replace(samples, values=samples.values - removed)
         bins = bins_to_fit(residuals, best.parameterisation.request, bins.binning, feedback)
         refitter = replace(selector, objective=replace(start, empirical=bins))

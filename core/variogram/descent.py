@@ -27,7 +27,9 @@ def descend(
     misfit: Callable[[Array], Misfit], start: Array, low: Array, high: Array, tolerance: float, steps: int
 ) -> tuple[Array, Misfit]:
     """The local minimum near `start`; it stops once a step gains less than `tolerance`."""
-    point, current, damping = start, misfit(start), 1e-4
+    point = start
+    current = misfit(start)
+    damping = 1e-4
     for _ in range(steps if len(start) and np.isfinite(current.value) else 0):
         gradient, hessian = _derivatives(misfit, point, current)
         free = ~(((point <= low) & (gradient > 0)) | ((point >= high) & (gradient < 0)))
@@ -45,14 +47,17 @@ def descend(
             break
         # A model that suits the data badly has less curvature than expected, and would creep.
         while current.value - trial.value > 1.4 * expected > 0 and np.abs(step).max() < _LONGEST_STEP:
-            step, expected = 2 * step, 2 * expected
+            step = 2 * step
+            expected = 2 * expected
             further_point = np.clip(point + step, low, high)
             further = misfit(further_point)
             if not further.value < trial.value:
                 break
-            trial_point, trial = further_point, further
+            trial_point = further_point
+            trial = further
         gain = current.value - trial.value
-        point, current = trial_point, trial
+        point = trial_point
+        current = trial
         if max(gain, expected) < tolerance:
             break
         damping = damping / 8 if gain > 0.3 * expected else max(damping * 2, 0.05)
@@ -60,7 +65,8 @@ def descend(
 
 
 def _derivatives(misfit: Callable[[Array], Misfit], point: Array, current: Misfit) -> tuple[Array, Array]:
-    gradient, jacobian = np.zeros(len(point)), np.zeros((len(point), len(current.terms)))
+    gradient = np.zeros(len(point))
+    jacobian = np.zeros((len(point), len(current.terms)))
     for index, step in enumerate(np.eye(len(point)) * _DIFFERENCE):
         beside = misfit(point + step)
         if np.isfinite(beside.value):

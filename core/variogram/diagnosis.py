@@ -20,20 +20,21 @@ _LEAST_GAIN = 4.0  # in deviance over white noise; about one in twenty fits to n
 
 
 def diagnose(best: Candidate, selector: Selector, samples: Samples, feedback: Feedback) -> None:
-    parameterisation, model = best.parameterisation, best.model
+    parameterisation = best.parameterisation
+    model = best.model
     if len(samples) < _FEW_SAMPLES:
         feedback.warn(
             f"The variogram rests on only {len(samples)} samples, so it and the variances are uncertain. "
             "If the model is known from other data, give it."
         )
-    if parameterisation.request.nugget is None and model.nugget < 2 * parameterisation.least_nugget(
-        model.structures
-    ):
+    floor = parameterisation.least_nugget(model.structures)
+    if parameterisation.request.nugget is None and model.nugget < 2 * floor:
         feedback.info(
             f"The nugget is held at a floor of {model.nugget:.3g}: without one, a smooth model "
             "swings between close samples."
         )
-    error, variance = np.median(samples.errors), selector.likelihood.variance
+    error = np.median(samples.errors)
+    variance = selector.likelihood.variance
     if error > 1.5 * variance:
         feedback.warn(
             f"The measurement error (a median variance of {error:.4g}) exceeds the variance of the values "

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from ..base.choices import TRANSFORMS
 from ..base.documents import (
     STAMP_KEYS,
     entry,
+    format_json,
     list_entry,
     naming_the_file,
     read_json,
@@ -24,7 +24,7 @@ from ..covariance.model import Structure, Variogram
 KIND = "variogram"
 _PLAIN = 1  # the versions
 WITH_AXIS = 2
-_MOST_STRUCTURES = 10
+MOST_STRUCTURES = 10
 MODEL_KEYS = ("nugget", "structures", "azimuth", "ratio")
 SAMPLE_KEYS = ("field", "transform", "trend_order", "covariates", "unit", "unit_in_metres")
 _KEYS = (*STAMP_KEYS, *SAMPLE_KEYS, *MODEL_KEYS, "derived")
@@ -62,8 +62,7 @@ def write_document(saved: SavedVariogram, version: int, model: dict[str, Any], p
         "unit_in_metres": saved.unit_in_metres,
         **model,
     }
-    text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
-    Path(path).write_text(text + "\n", encoding="utf-8", errors="replace")
+    Path(path).write_text(format_json(document), encoding="utf-8", errors="replace")
 
 
 def model_entries(model: Variogram) -> dict[str, Any]:
@@ -92,8 +91,8 @@ def read_variogram(path: str | Path) -> SavedVariogram:
 def parse_model(entries: dict[str, Any]) -> Variogram:
     """The reverse of `model_entries`."""
     structures = entry(entries, "structures", list)
-    if len(structures) > _MOST_STRUCTURES:
-        raise KrigingError(f"It has {len(structures):,} structures; at most {_MOST_STRUCTURES} are allowed.")
+    if len(structures) > MOST_STRUCTURES:
+        raise KrigingError(f"It has {len(structures):,} structures; at most {MOST_STRUCTURES} are allowed.")
     return Variogram(
         entry(entries, "nugget", float),
         tuple(_parse_structure(each) for each in structures),

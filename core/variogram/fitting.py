@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import subsample
+from ..base.arrays import is_constant, subsample
 from ..base.errors import KrigingError
 from ..base.feedback import Concern, Feedback
 from ..covariance.families import FAMILIES
 from ..covariance.model import Variogram, describe
 from ..data.coincidence import first_at_each_place
 from ..data.samples import Samples
-from ..data.trees import search_tree
+from ..data.trees import usual_spacing
 from ..data.trend import Trend
 from .binned import bins_to_fit, settle_trend
 from .diagnosis import diagnose
@@ -25,8 +25,9 @@ from .request import ModelRequest
 from .selection import HANDICAPS, Selector
 
 # The most samples for which the likelihood is exact.
-EXACT_FOR_ONE_MODEL, EXACT_FOR_A_CHOICE = 1_500, 350
-_SPARE_SAMPLES = 5  # beyond one for each term of the trend
+EXACT_FOR_ONE_MODEL = 1_500
+EXACT_FOR_A_CHOICE = 350
+SPARE_SAMPLES = 5  # beyond one for each term of the trend
 _METHODS = {
     "auto": "restricted maximum likelihood with weak priors",
     "reml": "restricted maximum likelihood",
@@ -79,15 +80,17 @@ def fit_variogram(
 def _fit(
     samples: Samples, request: ModelRequest, order: int, binning: Binning, feedback: Feedback
 ) -> VariogramFit:
-    length, size = samples.space.span(samples.coords), np.abs(samples.values).max(initial=0.0)
+    length = samples.space.span(samples.coords)
+    size = np.abs(samples.values).max(initial=0.0)
     flat_family = "spherical" if request.family == "auto" else request.family
-    if length and np.ptp(samples.values) <= 1e-14 * size:
+    if length and is_constant(samples.values):
         return VariogramFit(request.model_of(flat_family, 0.0, 0.0, length))
-    samples.require_places(_SPARE_SAMPLES + 1, "Fitting a variogram", _CURE)
+    samples.require_places(SPARE_SAMPLES + 1, "Fitting a variogram", _CURE)
     trend = Trend.of(samples, order)
     purpose = f"Fitting a variogram and {trend.size} trend terms"
-    samples.require_places(_SPARE_SAMPLES + trend.size, purpose, _CURE)
-    spread, samples = np.ptp(samples.values), replace(samples, values=trend.residuals(samples))
+    samples.require_places(SPARE_SAMPLES + trend.size, purpose, _CURE)
+    spread = np.ptp(samples.values)
+    samples = replace(samples, values=trend.residuals(samples))
     if not 1e-60 < spread < 1e60:
         raise KrigingError(
             f"The values span {spread:g}; a fit needs between 1e-60 and 1e60. Change their unit."
@@ -130,7 +133,8 @@ def _fit_residuals(
     top, leader = scored[0]
     if behind := ", ".join(f"{each.model.name} {score - top:.1f}" for score, each in scored[1:]):
         feedback.detail(f"The most likely family is {leader.model.name}. Behind it in deviance: {behind}.")
-    best, empirical = selector.refine([each for _, each in scored], feedback.part(0.6, 0.95)), None
+    best = selector.refine([each for _, each in scored], feedback.part(0.6, 0.95))
+    empirical = None
     top = selector.score(best)
     rivals = tuple(
         Rival(each.model, score - top)
@@ -169,7 +173,7 @@ def _spacing(samples: Samples, objective: Objective) -> float:
         return float(objective.empirical.lag.min()) / 2
     some = samples.coords[subsample(len(samples), 20_000)]
     places = some[first_at_each_place(some)]
-    return float(np.median(search_tree(places).query(places, 2)[0][:, 1]))
+    return usual_spacing(places, len(places))
 
 
 def _parameterisations(
@@ -180,10 +184,12 @@ def _parameterisations(
         families = list(HANDICAPS) if request.shape is None else ["matern"]
         if not samples.space.suits_every_family:
             families = [family for family in families if not FAMILIES[family].edge]
-    length, variance = samples.space.span(samples.coords), likelihood.variance
+    length = samples.space.span(samples.coords)
+    variance = likelihood.variance
     free_scale = not (request.nugget or request.partial_sill is not None or samples.errors.any())
     if isinstance(objective, LeastSquares):
-        variance, free_scale = float(objective.empirical.gamma.mean()), False
+        variance = float(objective.empirical.gamma.mean())
+        free_scale = False
     return [
         Parameterisation(
             request, (family,), request.needs_anisotropy, length, variance, free_scale, objective.floor

@@ -16,7 +16,8 @@ from .likelihood import Likelihood
 
 _USUAL_RANGE = 0.35  # effective, in diagonals of the data
 _USUAL_NUGGET = 0.1  # over the partial sills
-_USUAL_SILL, _SILL_SPREAD = 1.1, 0.25  # over the variance of the samples
+_USUAL_SILL = 1.1  # over the variance of the samples
+_SILL_SPREAD = 0.25  # of its logarithm
 _SHAPE_SPREAD = 0.6  # of the logarithm, about a Matérn shape of 1
 _RATIO_SPREAD = 0.8  # of the logarithm, about isotropy
 
@@ -121,5 +122,6 @@ class PenalisedLikelihood:
             # The likelihood hardly tells a long range with a high sill from a shorter one with a lower.
             total = (scale * model.sill + self.likelihood.errors.mean()) / self.likelihood.variance
             scores.append(2 * math.asinh(math.log(total / _USUAL_SILL + 1e-12) / _SILL_SPREAD / 2))
-        angle, strength = math.radians(2 * model.azimuth), math.log(model.ratio) / _RATIO_SPREAD
+        angle = math.radians(2 * model.azimuth)
+        strength = math.log(model.ratio) / _RATIO_SPREAD
         return np.array([*scores, strength * math.cos(angle), strength * math.sin(angle)])

@@ -36,7 +36,8 @@ class Parameterisation:
 
     @cached_property
     def bounds(self) -> dict[str, tuple[float, float]]:
-        request, bounds = self.request, {}
+        request = self.request
+        bounds = {}
         if request.nugget is None:
             bounds["nugget"] = (0.0, nugget_parameter(1e4))
         for index, name in enumerate(self.families):
@@ -68,13 +69,13 @@ class Parameterisation:
         structures = tuple(self._structure(index, point, ratio) for index in range(len(self.families)))
         nugget = self.request.nugget
         if nugget is None:
-            nugget = self.variance * _NUGGET_KNEE * math.expm1(point["nugget"]) + self.least_nugget(
-                structures
-            )
+            above_floor = self.variance * _NUGGET_KNEE * math.expm1(point["nugget"])
+            nugget = above_floor + self.least_nugget(structures)
         return Variogram(nugget, structures, azimuth, ratio)
 
     def _anisotropy(self, point: Point) -> tuple[float, float]:
-        azimuth, ratio = self.request.azimuth or 0.0, self.request.ratio or 1.0
+        azimuth = self.request.azimuth or 0.0
+        ratio = self.request.ratio or 1.0
         if "azimuth" in point:
             return math.degrees(point["azimuth"]) % 180, ratio
         if "north" in point:
@@ -83,10 +84,12 @@ class Parameterisation:
         return azimuth, math.exp(-point["stretch"]) if "stretch" in point else ratio
 
     def _structure(self, index: int, point: Point, ratio: float) -> Structure:
-        name, given = self.families[index], ModelRequest() if index else self.request
+        name = self.families[index]
+        given = ModelRequest() if index else self.request
         family = FAMILIES[name]
         shape = (given.shape or math.exp(point[f"shape{index}"])) if family.shape_limits else None
-        sill, reach = given.partial_sill, given.range
+        sill = given.partial_sill
+        reach = given.range
         if sill is None:
             sill = self.variance * math.exp(point.get(f"sill{index}", 0.0))
             sill /= 1.0 if family.bounded else self.length ** (shape or 1.0)

@@ -51,7 +51,8 @@ class Selector:
         """Extends the first of `ranked` by what the request demands, and tries what it leaves open."""
         # What looks rough may be smooth along one axis or at one scale, so Matérn stays in the running.
         parents = [ranked[0], *(each for each in ranked[1:] if each.parameterisation.families == ("matern",))]
-        best, request = ranked[0], ranked[0].parameterisation.request
+        best = ranked[0]
+        request = ranked[0].parameterisation.request
         is_open = request.family == "auto" and not isinstance(self.objective, LeastSquares)
         if is_open and request.ratio is None and not best.parameterisation.anisotropic:
             tasks = [(replace(each.parameterisation, anisotropic=True), each) for each in parents]
@@ -61,7 +62,8 @@ class Selector:
             if rival.model.ratio > _WEAKEST_ANISOTROPY:
                 feedback.info(f"{found} is left out: it is too weak to matter.")
             elif self._is_clearly_better(found, rival, best, feedback):
-                best, parents = rival, stretched
+                best = rival
+                parents = stretched
         may_nest = is_open and request.structures is None and request.partial_sill is request.range is None
         if request.structures == 2 or may_nest:
             second = "exponential" if request.family == "auto" else request.family

@@ -7,26 +7,14 @@ from itertools import combinations
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ...base.arrays import Array
+from ..graphs import components, graph_of
 from .pieces import Pieces
 
 _EAST = np.array([0, 1, 0, 1])  # of a cell's four corners
 _NORTH = np.array([0, 0, 1, 1])
 _LEAST_SHARE = 0.02  # of its cell that a piece counts for, so that slivers keep the equations solvable
-
-
-def graph_of(links: Array, size: int, weights: Array | None = None) -> sparse.csr_matrix:
-    """The symmetric matrix of `links` (2, n). The weights of repeated links add up."""
-    weights = np.ones(links.shape[1]) if weights is None else weights
-    one_way = sparse.csr_matrix((weights, (links[0], links[1])), shape=(size, size))
-    return one_way + one_way.T
-
-
-def components(links: Array, size: int) -> Array:
-    """Numbers the groups that `links` (2, n) join."""
-    return connected_components(graph_of(links, size), directed=False)[1]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from shapely.prepared import prep
 
 from ...base.arrays import Array
 from ...base.threads import checkpoint
-from .mesh import components, graph_of
+from ..graphs import components, graph_of
 from .pieces import Pieces
 
 SOLID = -1

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from ...base.arrays import Array
+from ...base.arrays import Array, numbered_by_appearance
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ..coincidence import coincidence_distance, label_places
+from ..graphs import components
 from ..samples import Samples
 from ..screening.places import warn_of_strays
 from ..survey import Survey
@@ -63,9 +62,9 @@ def with_profiles(survey: Survey, axis: Axis, names: Sequence[str] | None, feedb
             "Set it to the holes' names if you have them."
         )
     # Numbered in the samples' own order, so that neither names nor the order of the rows matter.
-    _, first, profiles = np.unique(profiles, return_index=True, return_inverse=True)
-    profiles = np.argsort(np.argsort(first))[profiles]
-    feedback.info(f"{axis.profile.title()}s: {len(first):,}. '{axis.name}' runs from {axis.span(levels)}.")
+    profiles = numbered_by_appearance(profiles)
+    count = profiles.max() + 1
+    feedback.info(f"{axis.profile.title()}s: {count:,}. '{axis.name}' runs from {axis.span(levels)}.")
     coords = survey.samples.coords.copy()
     coords[:, -1] = profiles * space.profile_factor
     return replace(survey, samples=replace(survey.samples, coords=coords))
@@ -90,9 +89,8 @@ def _along_holes(places: Array, levels: Array, by_place: Array) -> Array:
     steps = np.abs(levels[others] - levels[:, None])
     is_linked = (2 * steps**2 > distances**2) & (distances <= _LONGEST_LINK * np.median(distances))
     rows, columns = np.nonzero(is_linked)
-    ends = by_place[rows], by_place[others[rows, columns]]
-    links = sparse.coo_matrix((np.ones(len(rows)), ends), shape=(by_place.max() + 1,) * 2)
-    return connected_components(links, directed=False)[1][by_place]
+    links = by_place[np.stack([rows, others[rows, columns]])]
+    return components(links, by_place.max() + 1)[by_place]
 
 
 def profiles_at(samples: Samples, places: Array) -> Array:

@@ -23,7 +23,7 @@ _FRACTIONS = (
 
 
 @dataclass(frozen=True)
-class Axis:
+class Coordinate:
     index: int  # of the column
     name: str
     values: Array  # NaN where the cell cannot be read
@@ -34,14 +34,15 @@ class Axis:
     def following(self, columns: list[Column]) -> Column | None:
         return next(iter(columns[self.index + self.span :]), None)
 
-    def negated(self, rows: Array) -> Axis:
+    def negated(self, rows: Array) -> Coordinate:
         return replace(self, values=np.where(rows, -np.abs(self.values), self.values))
 
 
 def read_axes(
     columns: list[Column], header: list[str], options: TableOptions, notation: Notation, feedback: Feedback
-) -> tuple[Axis, Axis]:
-    names, angular = [column.name for column in columns], False
+) -> tuple[Coordinate, Coordinate]:
+    names = [column.name for column in columns]
+    angular = False
     if options.x_field:
         indices = (
             given_column(names, options.x_field, "X_FIELD"),
@@ -53,7 +54,8 @@ def read_axes(
             )
     elif header:
         pair = choose_pair(header, facts(options.crs).geographic if options.crs else None, feedback)
-        indices, angular = (pair.x, pair.y), pair.angular
+        indices = (pair.x, pair.y)
+        angular = pair.angular
     else:
         indices = _leading_pair(columns)
     x, y = (_read_axis(columns, index, angular, notation, feedback) for index in indices)
@@ -77,7 +79,7 @@ def read_axes(
     return x, y
 
 
-def settle_crs(x: Axis, y: Axis, xy: Array, given: str, feedback: Feedback) -> str:
+def settle_crs(x: Coordinate, y: Coordinate, xy: Array, given: str, feedback: Feedback) -> str:
     about = facts(given)
     degrees = np.abs(xy) * (about.unit_size if about.geographic and about.unit_size else 1.0)
     beyond = (degrees > [360, 90]).any(axis=1)
@@ -130,14 +132,15 @@ def _leading_pair(columns: list[Column]) -> tuple[int, int]:
 
 def _read_axis(
     columns: list[Column], index: int, angular: bool, notation: Notation, feedback: Feedback
-) -> Axis:
+) -> Coordinate:
     column = columns[index]
     angular = angular or is_angular(column.name)
     readings = column.readings
     # No angle reaches 1,000, so its mark is a decimal mark.
     small = angular and not (np.abs(readings.values) > 360).any()
     values = (readings.values if small else notation.values(column, feedback)).copy()
-    sides, spelt = set(), 0
+    sides = set()
+    spelt = 0
     if (readings.kinds == TEXT).any():
         start = 0
         for block in column.texts.blocks():
@@ -149,10 +152,12 @@ def _read_axis(
                     spelt += 1
             start += len(block)
     angular = angular or (spelt > len(values) / 2 and not (np.abs(values) > 360).any())
-    return Axis(index, column.name, values, angular, sides - {""})
+    return Coordinate(index, column.name, values, angular, sides - {""})
 
 
-def _with_fractions(x: Axis, y: Axis, columns: list[Column], feedback: Feedback) -> tuple[Axis, Axis]:
+def _with_fractions(
+    x: Coordinate, y: Coordinate, columns: list[Column], feedback: Feedback
+) -> tuple[Coordinate, Coordinate]:
     """Minutes and seconds may have columns of their own, but then both axes have them."""
     axes = [x, y]
     for labels, parts in _FRACTIONS:
@@ -170,7 +175,9 @@ def _with_fractions(x: Axis, y: Axis, columns: list[Column], feedback: Feedback)
     return axes[0], axes[1]
 
 
-def _with_hemispheres(x: Axis, y: Axis, columns: list[Column], feedback: Feedback) -> tuple[Axis, Axis]:
+def _with_hemispheres(
+    x: Coordinate, y: Coordinate, columns: list[Column], feedback: Feedback
+) -> tuple[Coordinate, Coordinate]:
     """They may have columns of their own too, or stand in the name, as in 'Longitude (°W)'."""
     east, north = _letters(x, columns, {"E", "W"}), _letters(y, columns, {"N", "S"})
     if east is not None and north is not None:
@@ -189,7 +196,7 @@ def _with_hemispheres(x: Axis, y: Axis, columns: list[Column], feedback: Feedbac
     return axes[0], axes[1]
 
 
-def _letters(axis: Axis, columns: list[Column], allowed: set[str]) -> Array | None:
+def _letters(axis: Coordinate, columns: list[Column], allowed: set[str]) -> Array | None:
     column = axis.following(columns)
     if column is None or axis.sides or (column.readings.kinds > TEXT).any():
         return None

@@ -25,7 +25,7 @@ from .numbers import (
     describe_doubt,
     describe_guess,
     examples,
-    read_numbers,
+    read_blocks,
 )
 
 _MISSING = re.compile(r"n\.?/?a\.?|#n/a|nan|null|none|[-–—.?*]+", re.IGNORECASE)
@@ -78,14 +78,16 @@ class Notation:
             (mark,) = marks
             guessed = not self.given and readings.likely_mark not in ("", mark)
         elif readings.likely_mark or (len(self.likely) == 1 and not marks):
-            mark, guessed = readings.likely_mark or min(self.likely), True
+            mark = readings.likely_mark or min(self.likely)
+            guessed = True
         elif marks or commas.any() or self.source == "semicolon":
             row = int((commas if commas.any() else readings.doubtful).argmax())
             doubt = describe_doubt(column.texts[row], readings.values[row])
             raise KrigingError(f"In the column '{column.name}', {doubt}. {_SET_DECIMAL}")
         else:
             # Where 1.234 means a thousand and more, programs part cells with neither commas nor blanks.
-            mark, guessed = ".", self.source in ("tab", "workbook")
+            mark = "."
+            guessed = self.source in ("tab", "workbook")
         values = readings.settled(mark)
         if guessed:
             example = column.texts[int(readings.doubtful.argmax())]
@@ -95,7 +97,7 @@ class Notation:
 
 def read_column(name: str, texts: TextColumn, typed: set[str] | None, feedback: Feedback) -> Column:
     """`typed` is what a workbook stores as text. Its other numbers are exact, and prove no notation."""
-    readings = read_numbers(texts.blocks(), feedback)
+    readings = read_blocks(texts.blocks(), feedback)
     if (readings.kinds <= TEXT).all():
         return Column(name, texts, _without_unit(name, texts, feedback) or readings)
     if typed is not None:
@@ -111,7 +113,7 @@ def _without_unit(name: str, texts: TextColumn, feedback: Feedback) -> Readings 
     if not before and after.strip().upper() in ("", "N", "S", "E", "W", "NORTH", "SOUTH", "EAST", "WEST"):
         return None
     bare = ([text.removeprefix(before).removesuffix(after) for text in block] for block in texts.blocks())
-    readings = read_numbers(bare, feedback)
+    readings = read_blocks(bare, feedback)
     if not all(map(_is_note, compress(texts, readings.kinds == TEXT))):
         return None
     feedback.info(f"'{name}' was read as numbers, without its '{(before + after).strip()}'.")
@@ -119,8 +121,10 @@ def _without_unit(name: str, texts: TextColumn, feedback: Feedback) -> Readings 
 
 
 def is_numeric(column: Column, rows: Array) -> bool:
-    kinds, packed = column.readings.kinds[rows], column.texts.packed
-    numbers, others = (kinds > TEXT).sum(), (kinds == TEXT).sum()
+    kinds = column.readings.kinds[rows]
+    packed = column.texts.packed
+    numbers = (kinds > TEXT).sum()
+    others = (kinds == TEXT).sum()
     if not any("." in block or "," in block for block in packed) and any(map(_CODE.search, packed)):
         return False
     if numbers >= others:

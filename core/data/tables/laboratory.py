@@ -22,8 +22,8 @@ from .numbers import (
     describe_doubt,
     describe_guess,
     examples,
+    read_blocks,
     read_number,
-    read_numbers,
 )
 
 TEXT_SUFFIX = "_text"  # of the imported field that keeps non-detects, flags and notes
@@ -80,7 +80,7 @@ def numbers_from_text(texts: Sequence[str | None], name: str, feedback: Feedback
     Each is NaN in all other rows.
     """
     cells = [text or "" for text in texts]
-    plain = read_numbers((cells[rows] for rows in slices(len(cells), BLOCK_ROWS)), feedback)
+    plain = read_blocks((cells[rows] for rows in slices(len(cells), BLOCK_ROWS)), feedback)
     results = read_results(plain, cells)
     unread = np.flatnonzero((results.readings.kinds == TEXT) & ~results.below)
     if len(unread):

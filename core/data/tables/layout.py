@@ -100,7 +100,8 @@ def _gslib_layout(head: list[Row], options: TableOptions) -> TableLayout | None:
     if len(head) < 5 or not (head[1].cells[0].isdecimal() and len(head[1].cells[0]) < 4):
         return None
     count = int(head[1].cells[0])
-    listed, sample = head[2 : 2 + count], _sample(head[2 + count :])
+    listed = head[2 : 2 + count]
+    sample = _sample(head[2 + count :])
     if not sample or len(sample[0].cells) != count or any(is_number(row.cells[0]) for row in listed):
         return None
     if sum(len(row.cells) == count for row in listed) > count / 2:
@@ -153,7 +154,8 @@ def _layout_at(head: list[Row], index: int, options: TableOptions) -> TableLayou
 
 def _merged_names(head: list[Row], index: int) -> list[str]:
     """A cell that is merged over two header rows keeps its text in the upper one."""
-    row, above = head[index], head[max(index - 1, 0)]
+    row = head[index]
+    above = head[max(index - 1, 0)]
     cells = row.cells
     has_upper_row = above.number == row.number - 1 and sum(map(bool, above.cells)) > 1
     if has_upper_row and not all(cells) and not any(map(is_number, above.cells + cells)):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base import limits
-from ...base.arrays import Array
+from ...base.arrays import Array, numbered_by_appearance
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.naming import unique_names
@@ -28,7 +28,7 @@ def warn_of_long_format(xy: Array, fields: Sequence[Field], feedback: Feedback) 
     """Names the column, if one tells apart the rows that most places have several of."""
     if len(np.unique(xy @ [1, np.pi])) > 0.75 * len(xy):  # a quick look, which settles most tables
         return
-    place = _numbered(xy[:, 0] + 1j * xy[:, 1])
+    place = _places(xy)
     candidates = []
     for field in fields:
         is_named = bool(_NAMES_A_SUBSTANCE.search(field.name))
@@ -84,7 +84,7 @@ def spread(xy: Array, fields: Sequence[Field], wanted: str, feedback: Feedback) 
 
 def _points(xy: Array, label: Array, name: str, feedback: Feedback) -> Array:
     """The point of each row. A name that a place has twice starts a second point there."""
-    place = _numbered(xy[:, 0] + 1j * xy[:, 1])
+    place = _places(xy)
     pair = place * (label.max() + 1) + label
     order = np.argsort(pair, kind="stable")
     repeat = np.empty(len(pair), np.int64)
@@ -94,7 +94,7 @@ def _points(xy: Array, label: Array, name: str, feedback: Feedback) -> Array:
             f"{(repeat > 0).sum():,} of the rows repeat both a place and its '{name}', as other dates or "
             "depths do. They became further points at that place; filter them, or kriging will average them."
         )
-    return _numbered(place * (repeat.max() + 1) + repeat)
+    return numbered_by_appearance(place * (repeat.max() + 1) + repeat)
 
 
 def _result_field(fields: Sequence[Field], split: str) -> Field:
@@ -130,7 +130,5 @@ def _labels(field: Field) -> tuple[list[str], Array]:
     return [name for _, name in known.values()], np.array(label, np.int64)
 
 
-def _numbered(keys: Array) -> Array:
-    """Numbers the distinct keys in the order in which they first appear."""
-    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse].astype(np.int64)
+def _places(xy: Array) -> Array:
+    return numbered_by_appearance(xy[:, 0] + 1j * xy[:, 1])

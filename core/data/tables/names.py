@@ -53,7 +53,7 @@ def words(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100])
     letters = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     found = re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", letters).lower())
-    return [re.sub(rf"^(?:{_AFFIXES})s?|(?:{_AFFIXES})s?$", "", word) or "" for word in found]
+    return [re.sub(rf"^(?:{_AFFIXES})s?|(?:{_AFFIXES})s?$", "", word) for word in found]
 
 
 def names_an_axis(word: str) -> bool:

@@ -66,7 +66,7 @@ class Readings:
         return values
 
 
-def read_numbers(blocks: Iterable[Sequence[str]], feedback: Feedback) -> Readings:
+def read_blocks(blocks: Iterable[Sequence[str]], feedback: Feedback) -> Readings:
     parts = [np.empty((0, 2))]
     for texts in blocks:
         feedback.check()

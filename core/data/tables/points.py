@@ -14,7 +14,7 @@ from ...base.feedback import Feedback
 from ...base.naming import unique_names
 from ..projection import facts
 from .cells import Cells
-from .coordinates import Axis, read_axes, settle_crs
+from .coordinates import Coordinate, read_axes, settle_crs
 from .fields import Column, Field, Notation, is_numeric, make_fields, read_column
 from .geometry_column import with_split_coordinates
 from .long_format import spread, warn_of_long_format
@@ -45,7 +45,8 @@ def read_table(
     path: str | Path, options: TableOptions | None = None, feedback: Feedback | None = None
 ) -> PointTable:
     """Reads delimited text or a workbook. docs/tables.md has the rules."""
-    options, feedback = options or TableOptions(), feedback or Feedback()
+    options = options or TableOptions()
+    feedback = feedback or Feedback()
     try:
         cells = read_cells(Path(path), options, feedback.part(0, 0.5))
         cells, options = with_split_coordinates(cells, options, feedback)
@@ -106,7 +107,9 @@ def _notation(columns: list[Column], cells: Cells, options: TableOptions) -> Not
     )
 
 
-def _placed_rows(columns: list[Column], x: Axis, y: Axis, cells: Cells, feedback: Feedback) -> Array:
+def _placed_rows(
+    columns: list[Column], x: Coordinate, y: Coordinate, cells: Cells, feedback: Feedback
+) -> Array:
     row_numbers = cells.row_numbers
     rows = np.isfinite(x.values) & np.isfinite(y.values)
     if not rows.all():

@@ -66,7 +66,8 @@ def _from_workbook(workbook: Workbook, options: TableOptions, feedback: Feedback
         return _from_lines(
             lambda: (texts.get(n, "") + "\n" for n in numbers), len(numbers), options, feedback
         )
-    rows, layout = sheets[tables[0]], layouts[tables[0]]
+    rows = sheets[tables[0]]
+    layout = layouts[tables[0]]
     feedback.info(f"Sheet: '{tables[0]}'. {_describe(layout)}")
     cells = gather(rows, layout, rows[-1].number, feedback)
     return replace(cells, source="workbook", typed=workbook.typed)

@@ -45,16 +45,21 @@ class Chain:
     """Has its own random numbers, so its draws do not depend on the threads."""
 
     def __init__(self, density: Density, state: State, generator: np.random.Generator) -> None:
-        self._density, self._state, self._generator = density, state, generator
-        self._length, self._fresh_rate = 0.5, 0.2
+        self._density = density
+        self._state = state
+        self._generator = generator
+        self._length = 0.5
+        self._fresh_rate = 0.2
 
     def walk(self, proposal: Proposal, count: int, *, adapt: bool) -> tuple[Array, Array]:
         """Points (count, size), and draws: the scaled β, the covariance parameters and the deviance."""
-        points, draws = [], []
+        points = []
+        draws = []
         excess = self._state.log_density - proposal.log_density(self._state.point)
         packed = self._state.parameters.pack()
         for _ in range(count):
-            before, excess = self._state, self._move(proposal, excess, adapt)
+            before = self._state
+            excess = self._move(proposal, excess, adapt)
             if self._state is not before:
                 packed = self._state.parameters.pack()
             regression = self._state.regression

@@ -29,10 +29,10 @@ class Conditioned:
     parameters: Parameters
     beta: Array  # the mean of the scaled coefficients
     beta_spread: Array  # S, with SSᵀ their covariance
-    prepared: Any  # whatever `Cokriging.prepare` gave
+    prepared: Any  # whatever `Borrowing.prepare` gave
 
 
-class Cokriging(Protocol):
+class Borrowing(Protocol):
     batch: int  # targets at a time
 
     def prepare(self, parameters: Parameters, factor: Factor, beta: Array) -> Any: ...
@@ -70,14 +70,18 @@ class GlobalCokriging:
     batch = 4_096
 
     def __init__(self, observations: Observations) -> None:
-        self._stacking, self._columns = observations.stacking, observations.columns
+        self._stacking = observations.stacking
+        self._columns = observations.columns
         self._same_place = coincidence_distance(observations.coords)
         self._chunk = max(40_000 // len(observations.coords), 128)
 
     def prepare(self, parameters: Parameters, factor: Factor, beta: Array) -> list[tuple[Array, list[Array]]]:
         """For each process: weights of its correlations, and panels of rows that whiten them."""
-        site, response, whitening = self._stacking.site, self._stacking.response, factor.matrix()
-        sides, prepared = factor.whiten(_with_residuals(self._columns, beta)), []
+        site = self._stacking.site
+        response = self._stacking.response
+        whitening = factor.matrix()
+        sides = factor.whiten(_with_residuals(self._columns, beta))
+        prepared = []
         for loading in parameters.loadings.T:
             checkpoint()
             operator = np.add.reduceat(
@@ -94,7 +98,9 @@ class GlobalCokriging:
         return [np.where(chunk <= self._same_place, 0.0, chunk) for chunk in chunks]
 
     def borrow(self, draw: Conditioned, place: list[Array], spread: bool) -> tuple[Array, Array | float]:
-        loadings, borrowed, grams = draw.parameters.loadings, [], []
+        loadings = draw.parameters.loadings
+        borrowed = []
+        grams = []
         for distances in place:
             checkpoint()
             correlations = draw.parameters.correlations(distances)
@@ -126,7 +132,8 @@ class LocalCokriging:
 
     def __init__(self, observations: Observations) -> None:
         stacking = self._stacking = observations.stacking
-        self._columns, self._same_place = observations.columns, coincidence_distance(stacking.coords)
+        self._columns = observations.columns
+        self._same_place = coincidence_distance(stacking.coords)
         self.neighbours = max((neighbour_count(stacking.responses) + 10) // stacking.responses, 8)
         self._entries = [np.flatnonzero(stacking.response == index) for index in range(stacking.responses)]
         coords = break_ties(stacking.coords)
@@ -150,7 +157,8 @@ class LocalCokriging:
 
     def _systems(self, coords: Array, nearest: Array) -> Batch:
         checkpoint()
-        stacking, count = self._stacking, len(coords)
+        stacking = self._stacking
+        count = len(coords)
         around = stacking.coords[stacking.site[nearest]]
         gaps = np.linalg.norm(around - coords, axis=2)
         on_sample = (gaps.min(axis=0) <= self._same_place)[:, None]
@@ -163,7 +171,8 @@ class LocalCokriging:
     def borrow(
         self, draw: Conditioned, place: list[tuple[Batch, Array]], spread: bool
     ) -> tuple[Array, Array]:
-        borrowed, explained = [], []
+        borrowed = []
+        explained = []
         for batch, columns in place:
             checkpoint()
             factors = factorise(batch.matrices(draw.parameters, border=self._stacking.responses))

@@ -50,7 +50,8 @@ def compare_structures(
     costs = np.array(
         [len(specifications[number].names(observations.responses)) ** 1.5 for number in distinct]
     )
-    marks, fits = 0.02 + 0.98 * np.append(0, costs.cumsum()) / costs.sum(), {}
+    marks = 0.02 + 0.98 * np.append(0, costs.cumsum()) / costs.sum()
+    fits = {}
     for index, number in enumerate(distinct):
         feedback.status(f"Model {number}: {specifications[number]}.")
         part = feedback.part(marks[index], marks[index + 1])
@@ -73,15 +74,10 @@ def _fit_one(
     feedback: Feedback,
 ) -> BayesFit:
     """Passes on the warnings, by the model's number, and leaves out the notes that all models repeat."""
-
-    def is_cancelled() -> bool:
-        feedback.check()
-        return False
-
     inner = Feedback(
         on_warning=lambda text: feedback.warn(f"Model {number}: {text}"),
         on_progress=feedback.progress,
-        is_cancelled=is_cancelled,
+        is_cancelled=feedback.is_cancelled,
     )
     fit = fit_posterior(observations, specification, priors, sampling, inner)
     feedback.info(f"Model {number} ({specification}): DIC {fit.marginal.dic:.1f}, pD {fit.marginal.pd:.1f}.")

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Array, subsample
+from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Concern, Feedback
 from ...covariance.model import effective_range_factor
 from ...data.coincidence import label_places
 from ...data.distances import diagonal
 from ...data.samples import Samples
-from ...data.trees import search_tree
+from ...data.trees import usual_spacing
 from ...variogram.fitting import fit_variogram
 from ...variogram.request import ModelRequest
 from .observations import Observations
@@ -21,6 +21,7 @@ from .priors import HalfCauchy, InverseGamma, InverseWishart, MatrixPrior, Norma
 from .specification import Specification
 
 _FEWEST_FOR_DEFAULTS = 10  # samples of each response, beyond its covariates and trend
+_SPACING_SAMPLES = 5_000
 
 
 def residual_variances(observations: Observations) -> Array:
@@ -55,7 +56,8 @@ def with_defaults(
 
 
 def _require_samples(observations: Observations, for_defaults: bool) -> None:
-    purpose, cure = "Bayesian regression", "Add samples."
+    purpose = "Bayesian regression"
+    cure = "Add samples."
     if for_defaults:
         cure = "Add samples, or give K, Psi and phi in a PRIORS file."
     for index, name in enumerate(observations.names):
@@ -67,13 +69,16 @@ def _require_samples(observations: Observations, for_defaults: bool) -> None:
 
 def _variograms(observations: Observations, family: str, variances: Array, feedback: Feedback) -> Array:
     """Nuggets, partial sills and effective ranges."""
-    found, flat, span = [], 0, diagonal(observations.coords)
+    found = []
+    flat = 0
+    span = diagonal(observations.coords)
     request = ModelRequest(family=family, shape=1.0 if family == "matern" else None)
     for index, variance in enumerate(variances):
         if observations.is_constant[index]:
             found.append((variance / 2, variance / 2, span))
             continue
-        (samples, repeat_variance), quiet = _without_repeats(observations.samples(index)), feedback.quiet()
+        samples, repeat_variance = _without_repeats(observations.samples(index))
+        quiet = feedback.quiet()
         model = fit_variogram(samples, request, quiet, trend_order=observations.trend_order).model
         flat += quiet.has_warned(Concern.NO_STRUCTURE)
         # A variogram that still rises at the data's edge has a sill that says nothing.
@@ -91,8 +96,11 @@ def _variograms(observations: Observations, family: str, variances: Array, feedb
 
 def _without_repeats(samples: Samples) -> tuple[Samples, float]:
     """One sample for each place, and the variance among repeats where there are enough to tell."""
-    _, first, place, sizes = np.unique(label_places(samples.coords), True, True, True)
-    means, repeats = np.bincount(place, samples.values) / sizes, len(samples) - len(first)
+    _, first, place, sizes = np.unique(
+        label_places(samples.coords), return_index=True, return_inverse=True, return_counts=True
+    )
+    means = np.bincount(place, samples.values) / sizes
+    repeats = len(samples) - len(first)
     variance = float(((samples.values - means[place]) ** 2).sum()) / repeats if repeats >= 5 else 0.0
     return samples.take(first), variance
 
@@ -114,9 +122,10 @@ def _around(variances: Array, correlation: Array) -> InverseWishart:
 
 def _decay_bounds(coords: Array, family: str, fitted_range: float) -> Uniform:
     """Effective ranges from about the samples' spacing to twice their extent."""
-    places, span = np.unique(coords, axis=0), diagonal(coords)
-    spacing = np.median(search_tree(places).query(places[subsample(len(places), 5_000)], 2)[0][:, 1])
-    shortest = min(max(float(spacing), min(fitted_range, span) / 20), span / 10)
+    places = np.unique(coords, axis=0)
+    span = diagonal(coords)
+    spacing = usual_spacing(places, _SPACING_SAMPLES)
+    shortest = min(max(spacing, min(fitted_range, span) / 20), span / 10)
     rough, smooth = (effective_range_factor(family, nu if family == "matern" else None) for nu in (0.5, 1.5))
     return Uniform(rough / (2 * span), smooth / shortest)
 
@@ -168,7 +177,8 @@ def _cast_matrix(symbol: str, prior: MatrixPrior | None, form: str, size: int) -
     gammas = [
         one if isinstance(one, InverseGamma) else InverseGamma(0.5, 0.2275 * one.typical) for one in each
     ]
-    shape, typical = min(one.shape for one in gammas), np.array([one.typical for one in gammas])
+    shape = min(one.shape for one in gammas)
+    typical = np.array([one.typical for one in gammas])
     if form == "common":
         return (InverseGamma(shape, shape * float(typical.mean())),)
     return InverseWishart(2 * shape + size - 1, np.diag(2 * shape * typical))

@@ -33,7 +33,8 @@ def split_rhat(draws: Array) -> float:
 
 def effective_size(draws: Array) -> float:
     scores = _split_scores(draws)
-    length, (within, total) = scores.shape[1], _variances(scores)
+    length = scores.shape[1]
+    within, total = _variances(scores)
     if not within > 1e-20:
         return 1.0
     padded = fft.next_fast_len(2 * length)

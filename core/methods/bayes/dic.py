@@ -47,11 +47,13 @@ def conditional_criterion(
     varies little, and a few representative draws settle it; log|D| is averaged over all.
     """
     observations = posterior.observations
-    columns, sites = observations.columns, Independent(observations.stacking)
+    columns = observations.columns
+    sites = Independent(observations.stacking)
 
     def moments(parameters: Parameters) -> tuple[Array, float]:
         factor, regression = likelihood.solve(parameters)
-        whitening, root = factor.matrix(), sites.spread(parameters.noise)
+        whitening = factor.matrix()
+        root = sites.spread(parameters.noise)
         fit = regression.fit
         sides = np.column_stack([residuals(columns, fit.coefficients()), columns[:, :-1] @ fit.spread()])
         scores = root.T @ (whitening.T @ (whitening @ sides))
@@ -60,9 +62,11 @@ def conditional_criterion(
         return root @ scores[:, 0], len(columns) + float((scores**2).sum() - (explained**2).sum())
 
     chosen = posterior.representatives(int(np.clip(100_000 / len(columns), 24, 300)))
-    noise, square = np.zeros(len(columns)), 0.0
+    noise = np.zeros(len(columns))
+    square = 0.0
     for done, (each, each_square) in enumerate(ordered_map(moments, chosen, feedback), 1):
-        noise, square = noise + each / len(chosen), square + each_square / len(chosen)
+        noise += each / len(chosen)
+        square += each_square / len(chosen)
         feedback.progress(done / len(chosen))
     pooled = posterior.pooled[:: max(len(posterior.pooled) // 20_000, 1)]
     noises = posterior.specification.unpack(pooled, observations.responses)[1]

@@ -6,6 +6,7 @@ import json
 import math
 import re
 import zipfile
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ from ...data.projection import facts
 from .defaults import cast
 from .observations import Observations
 from .posterior import Posterior
-from .priors_file import parse_priors, priors_document
+from .priors_file import LARGEST_NU, parse_priors, priors_document
 from .specification import Specification
 
 _KIND = "posterior"
@@ -41,11 +42,9 @@ class _Damaged(Exception):
 
 
 def write_posterior(posterior: Posterior, path: str | Path) -> None:
-    observations, specification, frame = (
-        posterior.observations,
-        posterior.specification,
-        posterior.observations.frame,
-    )
+    observations = posterior.observations
+    specification = posterior.specification
+    frame = observations.frame
     header = {
         **stamp(_KIND, _VERSION),
         "responses": observations.names,
@@ -53,12 +52,7 @@ def write_posterior(posterior: Posterior, path: str | Path) -> None:
         "uses": observations.uses,
         "trend_order": observations.trend_order,
         "frame": {"crs": frame.crs, "kind": frame.kind, "centre": frame.centre},
-        **dict(
-            zip(
-                _SPECIFICATION_KEYS,
-                (specification.family, specification.spatial, specification.decay, specification.noise),
-            )
-        ),
+        **dict(zip(_SPECIFICATION_KEYS, astuple(specification))),
         "priors": priors_document(posterior.priors),
         "parameters": observations.coefficient_names + specification.names(observations.responses),
         "warnings": posterior.warnings,
@@ -146,7 +140,8 @@ def _parse(
 ) -> Posterior:
     observations = _observations(header, coords, values, covariates)
     specification = Specification(*(entry(header, key, str)[:40] for key in _SPECIFICATION_KEYS))
-    size, terms = observations.responses, len(observations.coefficient_names)
+    size = observations.responses
+    terms = len(observations.coefficient_names)
     names = observations.coefficient_names + specification.names(size)
     _require(entry(header, "parameters", list) == names, "its parameters are not those of its model")
     _require(draws.ndim == 3 and draws.shape[2] == len(names), "its draws are not those of its parameters")
@@ -160,7 +155,7 @@ def _parse(
     for part in np.array_split(posterior.pooled, len(posterior.pooled) // 10_000 + 1):
         *matrices, phi, nu = specification.unpack(part, size)
         _require(
-            ((phi > 0) & (phi < 1e140)).all() and ((nu > 0) & (nu <= 20)).all(),
+            ((phi > 0) & (phi < 1e140)).all() and ((nu > 0) & (nu <= LARGEST_NU)).all(),
             "a draw of phi or nu is out of range",
         )
         for (symbol, form), matrix in zip(specification.forms.items(), matrices):
@@ -185,7 +180,8 @@ def _observations(header: dict[str, Any], coords: Array, values: Array, covariat
         all(type(index) is int and 0 <= index < len(labels) for index in indices),
         "it uses a covariate that it lacks",
     )
-    widths, count = (frame.space.dimensions, len(names), len(labels)), len(values)
+    widths = (frame.space.dimensions, len(names), len(labels))
+    count = len(values)
     shapes = [array.shape for array in (coords, values, covariates)]
     _require(shapes == [(count, width) for width in widths], "the shapes of its arrays do not agree")
     seen = ~np.isnan(values)

@@ -12,6 +12,7 @@ from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import require_memory
 from ...base.threads import abandonable
+from ...estimates.predictor import LOWER_LIMIT, UPPER_LIMIT
 from ...solvers.stacked.neighbours import neighbour_count
 from .chain import Density
 from .defaults import cast, residual_variances, with_defaults
@@ -71,7 +72,8 @@ def fit_posterior(
 ) -> BayesFit:
     """With `use_data` off the likelihood is left out, and the draws follow the priors."""
     priors = _settle_priors(given, observations, specification, feedback.part(0.0, 0.02))
-    terms, cap = len(observations.coefficient_names), draw_cap(observations, sampling.chains)
+    terms = len(observations.coefficient_names)
+    cap = draw_cap(observations, sampling.chains)
     is_small = use_data and len(observations.stacking) <= MOST_EXACT
     space = ParameterSpace(specification, priors, observations.responses, pooled=is_small)
     kept = sampling.chains * max(sampling.draws or cap, sampling.burn_in or 0)
@@ -93,7 +95,8 @@ def fit_posterior(
         f"{sampling.chains} chains from seed {sampling.seed}, each with {draws.shape[1]:,} draws after a "
         f"burn-in of {sampler.burn_in:,}."
     )
-    posterior, criteria = posterior_of(draws), (Criterion(), Criterion())
+    posterior = posterior_of(draws)
+    criteria = (Criterion(), Criterion())
     if use_data:
         criteria = _criteria(posterior, likelihood, draws, feedback.part(0.95, 1.0))
     fit = BayesFit(posterior, summarise(posterior, feedback), *criteria)
@@ -121,7 +124,8 @@ def _criteria(
     posterior: Posterior, likelihood: MarginalLikelihood, draws: Array, feedback: Feedback
 ) -> tuple[Criterion, Criterion]:
     """Marginalised and unmarginalised, from the sampler's own draws."""
-    terms, specification = posterior.coefficients.shape[2], posterior.specification
+    terms = posterior.coefficients.shape[2]
+    specification = posterior.specification
     marginal = marginal_criterion(
         posterior, likelihood, draws[..., :terms].reshape(-1, terms), draws[..., -1]
     )
@@ -136,14 +140,15 @@ def _criteria(
 def summarise(posterior: Posterior, feedback: Feedback) -> tuple[Summary, ...]:
     quantities = posterior.quantities()
     return tuple(
-        Summary(name, *np.quantile(draws, [0.5, 0.025, 0.975]).tolist(), *diagnostics)
+        Summary(name, *np.quantile(draws, [0.5, LOWER_LIMIT, UPPER_LIMIT]).tolist(), *diagnostics)
         for (name, draws), diagnostics in zip(quantities.items(), diagnose(quantities, feedback).tolist())
     )
 
 
 def _starts(space: ParameterSpace, observations: Observations, specification: Specification) -> list[Array]:
     """Long and short ranges, in either order: which process takes which can make separate modes."""
-    variances, decays = residual_variances(observations), specification.decays(observations.responses)
+    variances = residual_variances(observations)
+    decays = specification.decays(observations.responses)
     spreads = [np.linspace(0.3, 0.7, decays), np.linspace(0.7, 0.3, decays)]
     return [
         space.start(variances, share, along) for share, along in zip((0.5, 0.8), spreads[: 1 + bool(decays)])
@@ -176,7 +181,8 @@ def announce_likelihood(observations: Observations, specification: Specification
 
 
 def _judge_convergence(fit: BayesFit, sampling: ChainSettings, feedback: Feedback) -> tuple[str, ...]:
-    slowest, worst = min(fit.table, key=lambda row: row.ess), max(fit.table, key=lambda row: row.rhat)
+    slowest = min(fit.table, key=lambda row: row.ess)
+    worst = max(fit.table, key=lambda row: row.rhat)
     state = (
         f"the least ESS is {slowest.ess:,.0f}, for '{in_words(slowest.parameter, fit.posterior)}', and the "
         f"largest R-hat is {worst.rhat:.3f}, for '{in_words(worst.parameter, fit.posterior)}'"

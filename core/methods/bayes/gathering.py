@@ -27,16 +27,19 @@ def gather(
     duplicates: str = "mean",
 ) -> Observations:
     """`responses` differ in name and values only. `chosen` names the covariates of those that use fewer."""
-    names, first = tuple(rows.name for rows in responses), _require_size(responses)
+    _require_size(responses)
+    names = tuple(rows.name for rows in responses)
+    first = responses[0]
     uses = _covariate_indices(names, first.covariate_names, chosen or {})
-    covariates = np.empty((len(first.xy), 0)) if first.covariates is None else first.covariates
+    covariates = first.covariate_columns
     has_value = np.any([np.isfinite(rows.values) for rows in responses], axis=0)
     checks = {"no geometry": np.isfinite(first.xy).all(axis=1), "no number in FIELDS": has_value}
     kept = usable_rows(checks, feedback)
     frame = Frame.around(first.xy[kept], first.crs, feedback)
     coords = frame.to_metric(first.xy[kept])
     ids = kept + 1 if first.feature_ids is None else first.feature_ids[kept]
-    surveys, taken = [], []
+    surveys = []
+    taken = []
     for rows, columns in zip(responses, uses):
         own = np.flatnonzero(np.isfinite(rows.values[kept]))
         if not len(own):
@@ -49,7 +52,8 @@ def gather(
         _require_scale(rows.name, rows.values[kept[own]])
         labels = tuple(first.covariate_names[index] for index in columns)
         own_covariates = covariates[kept[own]][:, list(columns)]
-        xy, values = first.xy[kept[own]], rows.values[kept[own]]
+        xy = first.xy[kept[own]]
+        values = rows.values[kept[own]]
         part = Rows(xy, values, first.crs, rows.name, own_covariates, labels, 0.0, ids[own])
         surveys.append(prepare(part, feedback, duplicates=duplicates, models_noise=True, frame=frame))
         taken.append(own[surveys[-1].row_of_sample])
@@ -62,7 +66,7 @@ def gather(
     return observations
 
 
-def _require_size(responses: Sequence[Rows]) -> Rows:
+def _require_size(responses: Sequence[Rows]) -> None:
     if not 1 <= len(responses) <= MAX_BAYES_RESPONSES:
         raise KrigingError(
             f"FIELDS names {len(responses)} fields; it must be 1 to {MAX_BAYES_RESPONSES}. "
@@ -78,7 +82,6 @@ def _require_size(responses: Sequence[Rows]) -> Rows:
             f"{MAX_BAYES_OBSERVATIONS:,}. Fit a random selection of "
             f"{MAX_BAYES_OBSERVATIONS // len(responses):,} rows or fewer, or use kriging:frk."
         )
-    return responses[0]
 
 
 def _require_scale(name: str, values: Array) -> None:
@@ -114,10 +117,12 @@ def _join(
     """Samples with the same key share a site. Covariates that no response uses are dropped."""
     sites = np.unique(np.concatenate(keys))
     coords = np.empty((len(sites), surveys[0].samples.space.dimensions))
-    values, covariates = np.full((len(sites), len(surveys)), np.nan), np.zeros((len(sites), len(labels)))
+    values = np.full((len(sites), len(surveys)), np.nan)
+    covariates = np.zeros((len(sites), len(labels)))
     for index, (survey, key) in enumerate(zip(surveys, keys)):
         rows = np.searchsorted(sites, key)
-        coords[rows], values[rows, index] = survey.samples.coords, survey.samples.values
+        coords[rows] = survey.samples.coords
+        values[rows, index] = survey.samples.values
         covariates[np.ix_(rows, np.array(uses[index], int))] = survey.samples.covariates
     used = sorted({index for each in uses for index in each})
     order = np.lexsort([*covariates.T, *values.T, *coords.T[::-1]])
@@ -141,7 +146,8 @@ def _require_distinct_responses(observations: Observations) -> None:
             terms = observations.trends[index].size + len(others)
             if observations.is_constant[index] or rows.sum() < terms + 3:
                 continue
-            own, earlier = values[rows, index], values[rows][:, others]
+            own = values[rows, index]
+            earlier = values[rows][:, others]
             earlier = earlier / np.maximum(np.abs(earlier).max(axis=0), 1e-300)
             alone, jointly = (
                 np.linalg.norm(own - columns @ np.linalg.lstsq(columns, own, rcond=None)[0])

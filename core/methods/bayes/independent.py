@@ -47,5 +47,6 @@ class Independent:
 
     def _assemble(self, blocks: Array) -> sparse.csr_matrix:
         count, width = self._columns.shape
-        values, starts = blocks[self._pattern, self._response].ravel(), np.arange(count + 1) * width
+        values = blocks[self._pattern, self._response].ravel()
+        starts = np.arange(count + 1) * width
         return sparse.csr_matrix((values, self._columns.flatten(), starts), (count, count))

@@ -15,7 +15,8 @@ def match_covariates(
     needed: Sequence[str], rasters: Sequence[str], fields: Sequence[str], feedback: Feedback
 ) -> dict[int, int]:
     """The raster of each covariate that has one: by name, else by order. The others are among `fields`."""
-    spare, found = list(range(len(rasters))), {}
+    spare = list(range(len(rasters)))
+    found = {}
     for index, name in enumerate(needed):
         if same := [position for position in spare if rasters[position].lower() == name.lower()]:
             found[index] = same[0]

@@ -39,9 +39,11 @@ class Mixture:
         return total / len(self.means)
 
     def quantile(self, probability: float) -> Array:
-        centre, spread = self.mean.ravel(), np.sqrt(self.variance).ravel()
+        centre = self.mean.ravel()
+        spread = np.sqrt(self.variance).ravel()
         means, variances = (each.reshape(len(each), -1) for each in (self.means, self.variances))
-        result, uncertain = centre.copy(), np.flatnonzero(spread > 0)
+        result = centre.copy()
+        uncertain = np.flatnonzero(spread > 0)
         for part in slices(len(uncertain), 512):
             checkpoint()
             cells = uncertain[part]
@@ -59,7 +61,8 @@ def _standard_quantile(offsets: Array, widths: Array, probability: float) -> Arr
     goal = special.ndtri(probability)
     own = offsets + goal * widths
     low, high = own.min(axis=0), own.max(axis=0)
-    answer, active = np.clip(goal, low, high), np.arange(len(low))
+    answer = np.clip(goal, low, high)
+    active = np.arange(len(low))
     for step in range(70):
         guess = answer[active]
         scores = (guess - offsets) / widths

@@ -76,8 +76,10 @@ def _climb(density: Density, start: Array) -> State | None:
 
 def _covariance(density: Density, mode: State, feedback: Feedback) -> Array:
     """The inverse curvature, by differences."""
-    size, step = len(mode.point), 0.02
-    axes, pairs = step * np.eye(size), list(combinations(range(size), 2))
+    size = len(mode.point)
+    step = 0.02
+    axes = step * np.eye(size)
+    pairs = list(combinations(range(size), 2))
 
     def bend(offset: Array) -> float:
         states = density.at(mode.point + offset), density.at(mode.point - offset)

@@ -40,7 +40,8 @@ class Observations:
         return Stacking(self.coords, site, response, self.responses)
 
     def samples(self, response: int) -> Samples:
-        rows, uses = np.isfinite(self.values[:, response]), list(self.uses[response])
+        rows = np.isfinite(self.values[:, response])
+        uses = list(self.uses[response])
         return Samples(
             self.coords[rows],
             self.values[rows, response],
@@ -92,7 +93,8 @@ class Observations:
 
     def design(self, targets: Targets) -> Array:
         """The scaled drift columns of all responses side by side: (targets, responses, coefficients)."""
-        design, start = np.zeros((len(targets), self.responses, sum(each.size for each in self.trends))), 0
+        design = np.zeros((len(targets), self.responses, sum(each.size for each in self.trends)))
+        start = 0
         for index, (trend, uses) in enumerate(zip(self.trends, self.uses)):
             design[:, index, start : start + trend.size] = trend.design(
                 targets.coords, targets.covariates[:, list(uses)]
@@ -103,7 +105,8 @@ class Observations:
     @cached_property
     def columns(self) -> Array:
         """The design with the centred values as its last column, in the order of `stacking`."""
-        site, response = self.stacking.site, self.stacking.response
+        site = self.stacking.site
+        response = self.stacking.response
         design = self.design(Targets(self.coords, self.covariates))[site, response]
         return np.column_stack([design, (self.values - self.levels)[site, response]])
 

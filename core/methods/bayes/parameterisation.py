@@ -22,7 +22,8 @@ _BEND = 0.4  # how far from its bounds, in the logarithm, φ begins to level off
 
 class _Matrix:
     def __init__(self, prior: MatrixPrior | None, responses: int) -> None:
-        self._prior, self._responses = prior or (), responses
+        self._prior = prior or ()
+        self._responses = responses
         marginals = prior.marginals() if isinstance(prior, InverseWishart) else prior or ()
         self.units = [each.typical for each in marginals]
         self.size = len(marginals)
@@ -30,19 +31,29 @@ class _Matrix:
             self.size += responses * (responses - 1) // 2
             self._scale_root = np.linalg.cholesky(prior.scale)
 
+    def free_variances(self, of_responses: Array) -> Array:
+        """Each response's own variance, or their mean where the matrix has one for all."""
+        if len(self.units) == len(of_responses):
+            return of_responses
+        return np.full(len(self.units), of_responses.mean())
+
     def decode(self, variances: Sequence[float], angles: Sequence[float]) -> tuple[Array, float]:
         """The lower Cholesky factor, and the log prior."""
-        size, prior = self._responses, self._prior
+        size = self._responses
+        prior = self._prior
         if not isinstance(prior, InverseWishart):
             density = sum(each.log_density(variance) for each, variance in zip(prior, variances))
             return np.eye(size) * np.sqrt(variances or 0.0), density
-        root, density, remaining = np.zeros((size, size)), 0.0, iter(angles)
+        root = np.zeros((size, size))
+        density = 0.0
+        remaining = iter(angles)
         for row, variance in enumerate(variances):
             rest = math.sqrt(variance)
             density -= prior.df / 2 * math.log(variance / self.units[row])
             for column in range(row):
                 angle = next(remaining)
-                root[row, column], rest = rest * math.tanh(angle), rest / math.cosh(angle)
+                root[row, column] = rest * math.tanh(angle)
+                rest /= math.cosh(angle)
                 density += (prior.df + 1 + column) * math.log(math.cosh(angle))
             root[row, row] = rest
         ratio, singular = lapack.dtrtrs(root, self._scale_root, lower=1)
@@ -59,7 +70,8 @@ class ParameterSpace:
         """
         self._specification = specification
         self._matrices = _Matrix(priors.K, responses), _Matrix(priors.Psi, responses)
-        self._phi, self._nu = priors.phi or (), priors.nu or ()
+        self._phi = priors.phi or ()
+        self._nu = priors.nu or ()
         spatial, noise = self._matrices
         self._pooled = pooled and len(spatial.units) == len(noise.units)
         self._units = spatial.units + noise.units
@@ -70,13 +82,15 @@ class ParameterSpace:
         numbers = point.tolist()
         if not all(abs(number) < _FARTHEST for number in numbers):
             return None, -math.inf
-        (spatial, noise), count = self._matrices, len(self._matrices[0].units)
+        spatial, noise = self._matrices
+        count = len(spatial.units)
         variances = [unit * math.exp(number) for unit, number in zip(self._units, numbers)]
         if self._pooled:  # the Jacobian of this step is 1
             for index in range(count):
                 total = (self._units[index] + self._units[count + index]) * math.exp(numbers[index])
                 odds = self._units[index] / self._units[count + index] * math.exp(numbers[count + index])
-                variances[index], variances[count + index] = total * (odds / (1 + odds)), total / (1 + odds)
+                variances[index] = total * (odds / (1 + odds))
+                variances[count + index] = total / (1 + odds)
         if not all(1e-290 < variance < 1e290 for variance in variances):
             return None, -math.inf
         angles = numbers[len(variances) : spatial.size + noise.size]
@@ -93,15 +107,7 @@ class ParameterSpace:
         """A point with these total variances, and each φ so far along its bounds on a log scale."""
         spatial, noise = self._matrices
         share = spatial_share if spatial.size and noise.size else float(bool(spatial.size))
-        parts = [
-            (
-                variances
-                if len(matrix.units) == len(variances)
-                else np.full(len(matrix.units), variances.mean())
-            )
-            * weight
-            for matrix, weight in ((spatial, share), (noise, 1 - share))
-        ]
+        parts = [spatial.free_variances(variances) * share, noise.free_variances(variances) * (1 - share)]
         logs = np.log(np.concatenate(parts) / self._units)
         if self._pooled:
             count = len(spatial.units)
@@ -127,13 +133,13 @@ def _decay(prior: Uniform, number: float) -> tuple[float, float]:
 
     Data settle a product of K and φ. In logarithms that ridge is straight, and a logit would curve it.
     """
-    above, within = number / _BEND, (number + _log_width(prior)) / _BEND
+    above = number / _BEND
+    within = (number + _log_width(prior)) / _BEND
     log_share = _BEND * (_softplus(-within) - _softplus(-above))
     return prior.high * math.exp(log_share), log_share - _softplus(above) - _softplus(-within)
 
 
 def _shape(prior: Uniform, logit: float) -> tuple[float, float]:
     """ν and the log Jacobian."""
-    return prior.low + (prior.high - prior.low) / (1 + math.exp(-logit)), -_softplus(logit) - _softplus(
-        -logit
-    )
+    shape = prior.low + (prior.high - prior.low) / (1 + math.exp(-logit))
+    return shape, -_softplus(logit) - _softplus(-logit)

@@ -56,7 +56,9 @@ class Posterior:
         inner = product(scores, scores.T)
         # The linear term makes the chosen draws' mean that of all.
         likeness = np.exp(inner / 2 - squares[:, None] / 4 - squares / 4) + inner / 4
-        wanted, covered, chosen = likeness.mean(axis=1), likeness.diagonal() / 2, []
+        wanted = likeness.mean(axis=1)
+        covered = likeness.diagonal() / 2
+        chosen = []
         for step in range(1, count + 1):
             chosen.append(int((step * wanted - covered).argmax()))
             covered += likeness[chosen[-1]]
@@ -101,6 +103,7 @@ def prior_quantities(posterior: Posterior, count: int = 20_000) -> dict[str, Arr
 def _matern_reach(nu: Array) -> Array:
     """The effective range in units of 1/φ; smooth in ν, so a few roots serve all draws."""
     grid = np.linspace(np.sqrt(nu.min()), np.sqrt(nu.max()), 60) ** 2
-    steps, correlation = np.geomspace(1e-10, 100, 4_000), FAMILIES["matern"].correlation
+    steps = np.geomspace(1e-10, 100, 4_000)
+    correlation = FAMILIES["matern"].correlation
     reach = [np.interp(-0.05, -correlation(steps.copy(), float(shape)), steps) for shape in grid]
     return np.interp(nu, grid, reach)

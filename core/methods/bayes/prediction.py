@@ -16,7 +16,7 @@ from ...base.native import product
 from ...base.threads import abandonable, checkpoint, ordered_map, slices
 from ...estimates.overshoot import Plausible
 from ...estimates.predictor import Targets
-from .cokriging import Cokriging, Conditioned, GlobalCokriging, LocalCokriging, NoCokriging
+from .cokriging import Borrowing, Conditioned, GlobalCokriging, LocalCokriging, NoCokriging
 from .likelihood import is_exact
 from .mixture import Mixture
 from .observations import Observations
@@ -33,14 +33,16 @@ _OVERSHOOT = Caveat.of(
 @dataclass(frozen=True)
 class BayesPredictor:
     observations: Observations
-    cokriging: Cokriging
+    cokriging: Borrowing
     draws: tuple[Conditioned, ...]
 
     def predict(self, targets: Targets, *, spread: bool = True) -> Mixture:
         """The extra layer `effect` is the mean of the spatial random effect."""
         observations = self.observations
         shape = (len(self.draws), observations.responses, len(targets))
-        means, variances, effect = np.empty(shape), np.zeros(shape), np.zeros(shape[1:])
+        means = np.empty(shape)
+        variances = np.zeros(shape)
+        effect = np.zeros(shape[1:])
         for part in slices(len(targets), self.cokriging.batch):
             design = observations.design(targets.take(part)).transpose(1, 2, 0).copy()
             place = self.cokriging.locate(targets.coords[part])
@@ -65,9 +67,10 @@ class BayesPredictor:
 
 
 def make_predictor(posterior: Posterior, feedback: Feedback) -> BayesPredictor:
-    observations, specification = posterior.observations, posterior.specification
+    observations = posterior.observations
+    specification = posterior.specification
     size = len(observations.stacking)
-    cokriging: Cokriging = NoCokriging(observations)
+    cokriging: Borrowing = NoCokriging(observations)
     # The more data, the less the draws differ, and the more each one costs.
     count = int(np.clip(10_000 / size, 16, 64))
     if not is_exact(observations, specification):

@@ -64,7 +64,8 @@ class InverseWishart:
     def sample(self, generator: np.random.Generator, count: int) -> Array:
         """By Bartlett's decomposition, which unlike scipy's sampler bears a `df` near its bound."""
         size = len(self.scale)
-        root, steps = np.triu(generator.normal(size=(count, size, size)), 1), np.arange(size)
+        root = np.triu(generator.normal(size=(count, size, size)), 1)
+        steps = np.arange(size)
         squares = generator.chisquare(self.df - steps[::-1], (count, size))
         root[:, steps, steps] = np.sqrt(np.maximum(squares, 1e-12))
         factor = np.linalg.cholesky(self.scale) @ np.linalg.inv(root).transpose(0, 2, 1)
@@ -128,7 +129,6 @@ class Priors:
                 lines.append((symbol, str(prior)))
                 continue
             for index, each in enumerate(prior or (), 1):
-                lines.append(
-                    (f"{symbol}[{index},{index}]" if symbol[0].isupper() else f"{symbol}[{index}]", str(each))
-                )
+                position = f"{index},{index}" if symbol in ("K", "Psi") else str(index)
+                lines.append((f"{symbol}[{position}]", str(each)))
         return lines

@@ -16,7 +16,7 @@ from .priors import HalfCauchy, InverseGamma, InverseWishart, MatrixPrior, Norma
 _KIND = "priors"
 _VERSION = 1
 _LARGEST = 1e140
-_LARGEST_NU = 20.0
+LARGEST_NU = 20.0
 _LARGEST_SHAPE = 1e8
 _FIELDS = {
     "inverse_wishart": ("df", "scale"),
@@ -135,7 +135,7 @@ def _matrix(key: str, entry: object) -> MatrixPrior:
 
 def _bounds(key: str, entry: object) -> tuple[Uniform, ...]:
     priors = []
-    most = _LARGEST_NU if key == "nu" else _LARGEST
+    most = LARGEST_NU if key == "nu" else _LARGEST
     for each in _each(entry):
         numbers = _distribution(key, each, ("uniform",))[1]
         low, high = (float(_numbers(f"'{end}' of '{key}'", numbers[end], 0)) for end in ("low", "high"))

@@ -20,7 +20,9 @@ _FREEDOM = 6.0
 
 class Proposal:
     def __init__(self, weights: Array, centres: Array, covariances: Array) -> None:
-        self.weights, self.centres, self.covariances = weights / weights.sum(), centres, covariances
+        self.weights = weights / weights.sum()
+        self.centres = centres
+        self.covariances = covariances
         self._roots = np.linalg.cholesky(covariances)
         self._inverses = np.linalg.inv(self._roots)
         self._heights = np.log(self.weights) - np.log(np.diagonal(self._roots, axis1=1, axis2=2)).sum(axis=1)
@@ -52,7 +54,8 @@ class Proposal:
 
     def refitted(self, points: Array, effective: float) -> Proposal:
         """Fitted to points that are worth `effective` independent ones; few of them change it little."""
-        size, trust = self._size, effective / (effective + 5 * self._size)
+        size = self._size
+        trust = effective / (effective + 5 * self._size)
         points = points[:: max(len(points) // 4000, 1)]
         offsets = self.centres - self.weights @ self.centres
         earlier = np.tensordot(self.weights, self.covariances + offsets[:, :, None] * offsets[:, None], 1)

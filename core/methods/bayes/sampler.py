@@ -19,7 +19,8 @@ from .diagnostics import effective_size, split_rhat
 from .modes import dispersed_start, first_proposal
 from .proposal import Proposal
 
-GOAL_RHAT, GOAL_ESS = 1.02, 400
+GOAL_RHAT = 1.02
+GOAL_ESS = 400
 FEWEST_DRAWS = 10
 
 
@@ -48,7 +49,8 @@ class Sampler:
     def __init__(
         self, density: Density, starts: Sequence[Array], sampling: ChainSettings, feedback: Feedback
     ) -> None:
-        self._sampling, self._feedback = sampling, feedback.part(0.08, 1.0)
+        self._sampling = sampling
+        self._feedback = feedback.part(0.08, 1.0)
         self._size = density.space.size
         feedback.status("Looking for the posterior's mode.")
         self._proposal = first_proposal(density, starts, feedback.part(0.0, 0.08))
@@ -59,7 +61,8 @@ class Sampler:
 
         self._chains = list(ordered_map(launch, range(sampling.chains), feedback))
         self.burn_in = 0
-        self._shown, self._left = 0.0, 1.0  # the progress so far, and the iterations expected for the rest
+        self._shown = 0.0  # the progress so far
+        self._left = 1.0  # the iterations that are expected for the rest
 
     def run(self, cap: int, monitored: Callable[[Array], Mapping[str, Array]]) -> Array:
         """Draws (chains, n, columns). `monitored` turns them into the quantities that must converge."""
@@ -73,7 +76,9 @@ class Sampler:
         points, draws = self._walk(first)
         while sampling.draws is None:
             found = diagnose(monitored(draws), self._feedback)
-            ess, rhat, count = found[:, 0].min(), found[:, 1].max(), draws.shape[1]
+            ess = found[:, 0].min()
+            rhat = found[:, 1].max()
+            count = draws.shape[1]
             self._feedback.status(f"{count:,} draws a chain: least ESS {ess:,.0f}, largest R-hat {rhat:.3f}.")
             if (ess >= GOAL_ESS and rhat <= GOAL_RHAT) or count >= cap:
                 break
@@ -88,7 +93,8 @@ class Sampler:
                 continue
             self._left = min(needed, cap) - count
             more = self._walk(int(min(needed, 2 * count, cap)) - count)
-            points, draws = np.hstack([points, more[0]]), np.hstack([draws, more[1]])
+            points = np.hstack([points, more[0]])
+            draws = np.hstack([draws, more[1]])
         return draws
 
     def _adapt(self, count: int, earlier: Array | None = None) -> None:

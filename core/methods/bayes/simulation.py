@@ -40,7 +40,7 @@ def joint_draws(
     """`count` arrays (targets, responses); NaN where a target lacks its place or a covariate."""
     size = posterior.observations.responses
     require_joint_size(len(targets), size, count)
-    usable = np.isfinite(targets.coords).all(axis=1) & np.isfinite(targets.covariates).all(axis=1)
+    usable = targets.is_known
     if not usable.any():
         raise KrigingError(
             f"None of the {len(targets):,} TARGETS has a geometry and all covariates. Check the layer."
@@ -56,8 +56,10 @@ def joint_draws(
 def _simulate(
     posterior: Posterior, targets: Targets, count: int, seed: int, feedback: Feedback
 ) -> Iterator[Array]:
-    observations, pooled = posterior.observations, posterior.pooled
-    size, columns = observations.responses, observations.columns
+    observations = posterior.observations
+    pooled = posterior.pooled
+    size = observations.responses
+    columns = observations.columns
     factoriser = _factoriser(posterior, targets.coords, feedback)
     likelihood = abandonable(feedback, posterior.likelihood)
     design = observations.design(targets).reshape(len(targets) * size, -1)
@@ -74,9 +76,8 @@ def _simulate(
         factor = require_factor(factoriser.factor(replace(parameters, noise=noise)))
         residuals: Array = columns[:, -1:] - columns[:, :-1] @ betas
         values = design @ betas + factor.extend(residuals, generator.standard_normal((len(design), share)))
-        return (
-            np.where(observations.is_constant, 0.0, values.T.reshape(share, -1, size)) + observations.levels
-        )
+        centred = values.T.reshape(share, -1, size)
+        return np.where(observations.is_constant, 0.0, centred) + observations.levels
 
     for done, draws in enumerate(ordered_map(simulate, range(groups), feedback), 1):
         yield from draws

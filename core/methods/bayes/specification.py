@@ -61,7 +61,8 @@ class Specification:
 
     def unpack(self, values: Array, responses: int) -> tuple[Array, Array, Array, Array]:
         """K, Ψ, φ and ν from values (..., parameters)."""
-        matrices, start = [], 0
+        matrices = []
+        start = 0
         for form in self.forms.values():
             matrix = np.zeros((*values.shape[:-1], responses, responses))
             for row, column in free_entries(form, responses):
@@ -111,7 +112,8 @@ class Parameters(LinearModel):
 
     def correlations(self, distances: Array) -> list[Array]:
         """One array for each decay."""
-        function, floor = FAMILIES[self.specification.family].correlation, self.specification.nugget_floor
+        function = FAMILIES[self.specification.family].correlation
+        floor = self.specification.nugget_floor
         found = [
             function(distances * phi, float(self.nu[index]) if len(self.nu) else 0.0)
             for index, phi in enumerate(self.phi)

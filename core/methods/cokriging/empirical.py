@@ -54,7 +54,8 @@ def cross_variogram(
 def _from_covariance(
     variables: Variables, first: int, second: int, sill: float, binning: Binning
 ) -> CrossBins:
-    coords, values = [], []
+    coords = []
+    values = []
     for index in (first, second):
         some = subsample(len(variables.residuals[index]), _MOST_APART)
         coords.append(variables.surveys[index].samples.coords[some])

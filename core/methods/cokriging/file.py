@@ -16,6 +16,7 @@ from ...base.choices import COKRIGING_MODELS, TRANSFORMS
 from ...base.documents import (
     STAMP_KEYS,
     entry,
+    format_json,
     list_entry,
     naming_the_file,
     read_json,
@@ -29,14 +30,13 @@ from ...base.limits import MAX_SECONDARIES
 from ...covariance.coregionalisation import Coregionalisation
 from ...covariance.model import Structure
 from ...variogram.adoption import in_unit_of, warn_of_differences
-from ...variogram.file import SavedVariogram, parse_saved
+from ...variogram.file import MODEL_KEYS, MOST_STRUCTURES, SavedVariogram, parse_saved
 from .variables import Variables
 
 _KIND = "coregionalisation"
 _VERSION = 1
-_MOST_STRUCTURES = 10
 _SETTING_KEYS = ("trend_order", "covariates", "unit", "unit_in_metres")
-_KEYS = (*STAMP_KEYS, "variables", *_SETTING_KEYS, "nugget", "structures", "azimuth", "ratio")
+_KEYS = (*STAMP_KEYS, "variables", *_SETTING_KEYS, *MODEL_KEYS)
 _ROUNDING = 1e-9  # of a correlation
 _ROW_OF_NUMBERS = re.compile(r"\[\n[-+.,e\d\s]+\]")
 
@@ -95,9 +95,8 @@ def write_coregionalisation(model: Coregionalisation, variables: Variables, path
         "azimuth": model.azimuth,
         "ratio": model.ratio,
     }
-    text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
-    text = _ROW_OF_NUMBERS.sub(lambda row: json.dumps(json.loads(row[0])), text)
-    Path(path).write_text(text + "\n", encoding="utf-8", errors="replace")
+    text = _ROW_OF_NUMBERS.sub(lambda row: json.dumps(json.loads(row[0])), format_json(document))
+    Path(path).write_text(text, encoding="utf-8", errors="replace")
 
 
 def read_coregionalisation(path: str | Path) -> SavedCoregionalisation:
@@ -121,8 +120,8 @@ def _parse(entries: dict[str, Any]) -> SavedCoregionalisation:
     structures = [require_object(each, "A structure", keys) for each in entry(entries, "structures", list)]
     if not 2 <= len(fields) <= MAX_SECONDARIES + 1:
         raise KrigingError(f"It has {len(fields):,} variables; it needs 2 to {MAX_SECONDARIES + 1}.")
-    if not 1 <= len(structures) <= _MOST_STRUCTURES:
-        raise KrigingError(f"It has {len(structures):,} structures; it needs 1 to {_MOST_STRUCTURES}.")
+    if not 1 <= len(structures) <= MOST_STRUCTURES:
+        raise KrigingError(f"It has {len(structures):,} structures; it needs 1 to {MOST_STRUCTURES}.")
     matrices = [_matrix(entries, "nugget", "The nugget", fields)]
     for number, each in enumerate(structures, 1):
         matrices.append(_matrix(each, "partial_sill", f"The partial sill of structure {number}", fields))

@@ -16,6 +16,7 @@ from ...base.threads import ordered_map
 from ...covariance.coregionalisation import Coregionalisation
 from ...covariance.model import Structure, effective_range_factor
 from ...data.distances import diagonal
+from ...variogram.fitting import SPARE_SAMPLES
 from .likelihood import BlockLikelihood
 from .optimisation import Fitted, Freedom, improve
 from .variables import Variables
@@ -24,7 +25,6 @@ Kind = tuple[str, "float | None"]  # a family and its shape
 
 _SMOOTHER = (("matern", 1.5), ("matern", 2.5))
 _LADDERS = {"auto": (("exponential", None), *_SMOOTHER), "matern": (("matern", 0.5), *_SMOOTHER)}
-_SPARE_SAMPLES = 5  # beyond one for each term of the trend
 _FIRST_RANGES = (0.03, 0.1, 0.3, 1.0)  # of the samples' diagonal
 _FIRST_SHARES = (0.3, 0.7)  # of the nugget and of the structure
 _SPLIT = (0.15, 3.0)  # the two ranges that start from one
@@ -39,7 +39,7 @@ def related_secondaries(variables: Variables, feedback: Feedback) -> list[int]:
     """Those whose covariance with the primary is more than chance."""
     for survey, trend, residuals in zip(variables.surveys, variables.trends, variables.residuals):
         cure = "Add samples, or give a COREGIONALISATION."
-        survey.samples.require(_SPARE_SAMPLES + trend.size, f"A model of '{survey.name}'", cure)
+        survey.samples.require(SPARE_SAMPLES + trend.size, f"A model of '{survey.name}'", cure)
         if survey is not variables.primary and not residuals.std() > 1e-9 * survey.samples.values.std():
             raise KrigingError(
                 f"The trend explains the secondary '{survey.name}' exactly, so it adds nothing. Remove it "

@@ -109,7 +109,9 @@ def _stacked(variables: Variables, model: Coregionalisation) -> Samples:
     """All values, centred and on the primary's scale. Each variable's trend terms become covariates."""
     stacking = variables.stacking
     deviations = np.sqrt(model.within_site.diagonal())
-    values, designs, names = [], [], []
+    values = []
+    designs = []
+    names = []
     for survey, trend, deviation in zip(variables.surveys, variables.trends, deviations):
         samples = survey.samples
         values.append((samples.values - samples.values.mean()) * deviations[0] / deviation)
@@ -137,9 +139,8 @@ def _choose_finder(
         finders.append(finder or Nearest(*tie_free_tree(survey.samples.coords, None), len(survey.samples)))
     nearest = f"the nearest {search.max_points}" if search.max_points else "the"
     within = "" if search.radius is None else f" within {search.radius:g}"
-    return StackedFinder(
-        tuple(finders), sizes, search.min_points
-    ), f"local: {nearest} samples of each{within}"
+    stacked = StackedFinder(tuple(finders), sizes, search.min_points)
+    return stacked, f"local: {nearest} samples of each{within}"
 
 
 def _leave_out_globally(system: GlobalSystem, hidden: Array) -> Gaussian:

@@ -13,8 +13,8 @@ from scipy import optimize
 from ...base.arrays import Array
 from ...covariance.coregionalisation import Coregionalisation
 from ...data.distances import diagonal
+from ...data.trees import usual_spacing
 from .likelihood import BlockLikelihood, metrics_of
-from .variables import spacing
 
 _NUGGET_FLOOR = 1e-6  # of each variable's variance
 _JITTER = 1e-10
@@ -22,7 +22,7 @@ _PRIOR_SHARE = 1 / 40  # of the primary samples: the weight of the pull towards 
 _PRIOR_WEIGHTS = (1.0, 8.0)  # its least and most
 _RANGE_PRIOR = 0.25  # on the squared logarithm
 _USUAL_RANGE = 0.25  # of the samples' diagonal
-_LONGEST_RANGE = 4.0
+_LONGEST_RANGE = 4.0  # of the samples' diagonal
 _SHORTEST_RANGE = 0.5  # of the samples' spacing
 _LARGEST_FACTOR = 6.0  # a logarithm on the diagonal, and a plain number beside it
 _MOST_STRETCH = 2.0
@@ -93,7 +93,7 @@ class _Chart:
     def bounds(self, freedom: Freedom) -> Array:
         coords = self.likelihood.coords
         factors = _LARGEST_FACTOR * (self._on_diagonal | freedom.cross)[self._lower]
-        limits = np.log([_SHORTEST_RANGE * spacing(coords) / diagonal(coords), _LONGEST_RANGE])
+        limits = np.log([_SHORTEST_RANGE * usual_spacing(coords) / diagonal(coords), _LONGEST_RANGE])
         ranges = (limits - self._reaches[:, None]) * freedom.ranges
         stretches = np.full(2, _MOST_STRETCH * freedom.anisotropy)
         return np.vstack([np.outer(factors, [-1, 1]), ranges, np.outer(stretches, [-1, 1])])

@@ -59,9 +59,8 @@ class Patchwork:
             places = self.kernel.place(targets.coords[part])
             centres, radii, shares = self.cover.patches(places[:, :-1])
             for some in slices(len(centres), _PATCHES_AT_ONCE):
-                for patch, rows in enumerate(
-                    self._members(centres[some], radii[some], _COMPANIONS), some.start
-                ):
+                members = self._members(centres[some], radii[some], _COMPANIONS)
+                for patch, rows in enumerate(members, some.start):
                     entries = slice(shares.indptr[patch], shares.indptr[patch + 1])
                     served = shares.indices[entries]
                     sums = self._solve(rows, places[served], targets.meet_the_nugget)
@@ -99,9 +98,8 @@ class Patchwork:
         result = np.empty((known.shape[1] + 1, len(targets)))
         for part in slices(len(targets), _COLUMNS_AT_ONCE):
             checkpoint()
-            white = lapack.dtrtrs(lower, self.kernel.between(places, targets[part], nugget=nugget), lower=1)[
-                0
-            ]
+            covariances = self.kernel.between(places, targets[part], nugget=nugget)
+            white = lapack.dtrtrs(lower, covariances, lower=1)[0]
             result[:-1, part] = product(known.T, white)
             result[-1, part] = np.einsum("ij,ij->j", white, white)
         return result

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...base.arrays import Array, subsample
+from ...base.arrays import Array, is_constant
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from ...base.limits import MAX_SECONDARIES
@@ -19,14 +19,13 @@ from ...data.projection import reproject
 from ...data.stacking import Stacking
 from ...data.survey import Rows, Survey, prepare
 from ...data.transforms import check_domain
-from ...data.trees import search_tree
+from ...data.trees import search_tree, usual_spacing
 from ...data.trend import Trend
 
 _FEWEST_COMPARED = 5  # shared sites; fewer may lie on a line by chance
 _COPY = 1 - 1e-9  # correlation
 _FARTHEST = 0.5  # of the primary samples' diagonal
 _REPROJECTION_ERROR = 0.005  # of the spacing of the samples
-_SPACING_SAMPLES = 2_000
 
 
 @dataclass(frozen=True)
@@ -116,12 +115,6 @@ def require_secondary_count(count: int) -> None:
         )
 
 
-def spacing(coords: Array) -> float:
-    """The median distance from a point to the nearest other one; infinite for a single point."""
-    some = coords[subsample(len(coords), _SPACING_SAMPLES)]
-    return float(np.median(search_tree(coords).query(some, 2)[0][:, 1]))
-
-
 def _with_usable_covariates(rows: Rows) -> Rows:
     """A secondary does without the covariates that it lacks, or that are constant at its samples."""
     if rows.covariates is None:
@@ -144,7 +137,7 @@ def _shared_transform(rows: Rows, primary: Survey, feedback: Feedback) -> str:
 
 def _require_variation(rows: Rows) -> None:
     values = rows.values[np.isfinite(rows.values)]
-    if len(values) and np.ptp(values) <= 1e-14 * np.abs(values).max():
+    if len(values) and is_constant(values):
         raise KrigingError(
             f"The secondary '{rows.name}' is constant, at {values[0]:.6g}, so it says nothing about the "
             "primary. Remove it from SECONDARY_FIELDS."
@@ -176,7 +169,7 @@ def _snapped(survey: Survey, primary: Survey) -> Survey:
     """A change of CRS moves points a little, but one sample's variables must still share their nugget."""
     coords = survey.samples.coords.copy()
     sites = primary.samples.coords
-    reach = _REPROJECTION_ERROR * min(spacing(coords), spacing(sites))
+    reach = _REPROJECTION_ERROR * min(usual_spacing(coords), usual_spacing(sites))
     distances, nearest = search_tree(coords).query(sites)
     coords[nearest[distances <= reach]] = sites[distances <= reach]
     return replace(survey, samples=replace(survey.samples, coords=coords))

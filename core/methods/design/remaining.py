@@ -89,9 +89,8 @@ def _factorise(matrix: Array, sill: float, feedback: Feedback) -> InverseFactor:
     """Its rows free each sample of those before it."""
 
     def rows_of(floor: float, rows: slice) -> Array:
-        return matrix[rows, : rows.stop] + floor * sill * np.eye(
-            rows.stop - rows.start, rows.stop, rows.start
-        )
+        identity = np.eye(rows.stop - rows.start, rows.stop, rows.start)
+        return matrix[rows, : rows.stop] + floor * sill * identity
 
     for floor in FLOORS:
         factor = InverseFactor.of(partial(rows_of, floor), len(matrix), feedback.quiet())

@@ -39,13 +39,12 @@ class ClassSurvey:
 
 def prepare_classes(rows: Rows, classes: Classes, feedback: Feedback) -> ClassSurvey:
     """`rows` gives the places and the covariates; its values are not read."""
-    covariates = np.empty((len(rows.xy), 0)) if rows.covariates is None else rows.covariates
+    covariates = rows.covariate_columns
     checks = {
         "no geometry": np.isfinite(rows.xy).all(axis=1),
         f"no {'number' if classes.thresholds else 'class'} in '{classes.field}'": classes.of_row >= 0,
+        **rows.covariate_checks(),
     }
-    for name, column in zip(rows.covariate_names, covariates.T):
-        checks[f"no value of the covariate '{name}'"] = np.isfinite(column)
     kept = usable_rows(checks, feedback)
     frame = Frame.around(rows.xy[kept], rows.crs, feedback)
     coords = frame.to_metric(rows.xy[kept])

@@ -70,8 +70,9 @@ class ClassValidation:
         bins = np.minimum((chances * _RELIABILITY_BINS).astype(int), _RELIABILITY_BINS - 1)
         counts = np.bincount(bins)
         held = np.flatnonzero(counts)
-        means = (np.bincount(bins, each)[held] / counts[held] for each in (chances, self._truth.ravel()))
-        return Reliability(next(means), next(means), counts[held])
+        predicted = np.bincount(bins, chances)[held] / counts[held]
+        observed = np.bincount(bins, self._truth.ravel())[held] / counts[held]
+        return Reliability(predicted, observed, counts[held])
 
     def log(self, feedback: Feedback) -> None:
         """The scores, and a warning where the map is no better than no map."""

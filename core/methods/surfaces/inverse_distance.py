@@ -26,7 +26,8 @@ class InverseDistance:
     @classmethod
     def of(cls, samples: Samples) -> InverseDistance:
         samples.require(2, "Inverse distance weighting")
-        plain, rows = cls(search_tree(samples.coords), samples.values), subsample(len(samples), 5_000)
+        plain = cls(search_tree(samples.coords), samples.values)
+        rows = subsample(len(samples), 5_000)
         return replace(
             plain, variance=float(np.mean((plain.leave_one_out(rows).mean - samples.values[rows]) ** 2))
         )

@@ -54,7 +54,8 @@ def median_polish(samples: Samples, feedback: Feedback) -> MedianPolish:
     samples.require(6, "Median polish")
     labels = [_line_labels(samples.coords[:, axis]) for axis in (0, 1)]
     members = [np.split(np.argsort(each, kind="stable"), np.bincount(each).cumsum()[:-1]) for each in labels]
-    residuals, tolerance = samples.values.astype(float), 1e-9 * np.ptp(samples.values)
+    residuals = samples.values.astype(float)
+    tolerance = 1e-9 * np.ptp(samples.values)
     effects = [np.zeros(label.max() + 1) for label in labels]
     for _ in range(_MOST_SWEEPS):
         feedback.check()

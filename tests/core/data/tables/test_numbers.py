@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from kriging_toolbox.core.base.errors import KrigingError
 from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.data.tables.laboratory import numbers_from_text
-from kriging_toolbox.core.data.tables.numbers import read_number, read_numbers
+from kriging_toolbox.core.data.tables.numbers import read_blocks, read_number
 
 NAN = np.nan
 
@@ -83,6 +83,6 @@ def test_a_doubt_that_nothing_settles_is_refused():
 @settings(max_examples=300)
 @given(st.lists(st.text("0123456789", max_size=4) | st.text("019.,-e", max_size=7), max_size=3))
 def test_the_fast_path_agrees_with_reading_each_cell(texts):
-    readings = read_numbers([texts], Feedback())
+    readings = read_blocks([texts], Feedback())
     assert_array_equal(readings.values, [read_number(text)[0] for text in texts])
     assert_array_equal(readings.kinds, [read_number(text)[1] for text in texts])
