@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ...base.arrays import Array
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
 from ...base.threads import ordered_map
 from ...data.transforms import Transform
 from ...data.trend import Trend
@@ -18,6 +18,7 @@ from ...estimates.ensemble import Ensemble
 from ...estimates.predictor import LOWER_LIMIT, UPPER_LIMIT, Estimate, Gaussian, Targets
 from ...solvers.error_covariance import ErrorCovariance
 from ...solvers.search.planning import FACTORISED_BY_DEFAULT
+from ..kriging.method import OVERSHOOT
 from ..kriging.modelled_survey import ModelledSurvey
 from ..simulation.errors import ErrorField
 
@@ -65,9 +66,7 @@ def estimate_blocks(
             samples, modelled.fit.model, trend, coords, draws, seed, feedback.part(0.05, 0.3)
         )
 
-    def estimate(batch: Sequence[Block]) -> Columns:
-        joined = _Batch.of(batch)
-        kriged = kriging.predict(joined.nodes, spread=False).mean
+    def columns_of(batch: Sequence[Block], joined: _Batch, kriged: Array) -> Columns:
         means = shares = None
         if errors is not None:
             means, shares = _simulate(joined, kriged, errors, survey.transform, threshold)
@@ -76,11 +75,20 @@ def estimate_blocks(
             return _columns(Gaussian(joined.average(kriged), np.array(variances)), shares, threshold)
         return _columns(Ensemble(np.asarray(means)), shares, threshold)
 
+    def estimate(batch: Sequence[Block]) -> tuple[Columns, int]:
+        joined = _Batch.of(batch)
+        kriged = kriging.predict(joined.nodes, spread=False)
+        return columns_of(batch, joined, kriged.mean), kriged.tallies.get(OVERSHOOT, 0)
+
     batches = _batches(blocks)
     parts = []
-    for part in ordered_map(estimate, batches, feedback):
+    overshoots = 0
+    for part, count in ordered_map(estimate, batches, feedback):
         parts.append(part)
+        overshoots += count
         feedback.progress(0.3 + 0.7 * len(parts) / len(batches))
+    if overshoots:
+        feedback.warn(f"Within the zones, {overshoots:,} {OVERSHOOT}", Concern.OVERSHOOT)
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 

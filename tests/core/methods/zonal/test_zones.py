@@ -12,7 +12,7 @@ from surveys import modelled_survey
 from textbook import error_covariance, lattice, model_of, solve, wavy
 
 from kriging_toolbox.core.base.errors import KrigingError
-from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.base.feedback import Concern, Feedback
 from kriging_toolbox.core.covariance.model import Structure, Variogram, covariance
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.maps.quadrature import lay_nodes
@@ -143,3 +143,12 @@ def test_an_area_in_degrees_is_that_on_the_ellipsoid():
 def test_zones_that_cannot_work_are_refused(shapes, message):
     with pytest.raises(KrigingError, match=message):
         Zones.of(shapes, modelled_survey(XY, VALUES, model_of("spherical")).survey, Feedback())
+
+
+def test_an_overshoot_within_a_zone_is_not_silent():
+    xy = np.array([(0, 0), (0.01, 0), (100, 0), (0, 100), (100, 100)])
+    model = Variogram(0, (Structure("gaussian", 1, 100),))
+    modelled = modelled_survey(xy, np.array([10.0, 11, 10, 10, 10]), model)
+    feedback = Feedback()
+    assert table_of(modelled, [box(25, -5, 35, 5)], feedback)["mean"][0] > 2_000
+    assert feedback.has_warned(Concern.OVERSHOOT)
