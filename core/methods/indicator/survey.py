@@ -13,6 +13,7 @@ from ...data.coincidence import label_places
 from ...data.frame import Frame
 from ...data.samples import Samples
 from ...data.screening.places import warn_of_degrees, warn_of_strays
+from ...data.screening.values import warn_of_codes
 from ...data.survey import Rows, usable_rows
 from .classes import Classes
 
@@ -38,7 +39,7 @@ class ClassSurvey:
 
 
 def prepare_classes(rows: Rows, classes: Classes, feedback: Feedback) -> ClassSurvey:
-    """`rows` gives the places and the covariates; its values are not read."""
+    """`rows` gives the places and the covariates; its values are read only where thresholds cut them."""
     covariates = rows.covariate_columns
     checks = {
         "no geometry": np.isfinite(rows.xy).all(axis=1),
@@ -59,6 +60,9 @@ def prepare_classes(rows: Rows, classes: Classes, feedback: Feedback) -> ClassSu
     places = Samples(coords[first], zeros, covariates[kept[first]], zeros, rows.covariate_names, frame.space)
     survey = ClassSurvey(classes, places, rows.xy[kept[first]], frame, classes.of_row[kept], place)
     _log_counts(survey, feedback)
+    if classes.thresholds:
+        subject = f"'{classes.field}'"
+        warn_of_codes(subject, rows.values[kept], lambda row: rows.describe(kept[row]), feedback)
     warn_of_degrees(survey.xy, rows.crs, feedback)
     warn_of_strays(places.coords, lambda sample: rows.describe(kept[first[sample]]), feedback)
     return survey

@@ -151,3 +151,10 @@ def test_one_class_gives_a_constant_map_with_a_warning():
     extras = kriged(["peat"] * 70, ModelRequest(), feedback=feedback)[1].predict(TARGETS).extras
     assert (extras["chances"] == 1).all() and not extras["entropy"].any()
     assert "constant" in feedback.warnings[0]
+
+
+def test_a_no_data_code_below_the_thresholds_is_pointed_out():
+    values = np.append([-9999.0] * 3, VALUES[3:])
+    feedback = Feedback()
+    prepare_classes(Rows(XY, values), Classes.cut("zinc", values, LIMITS), feedback)
+    assert "3 of the values are -9999, which looks like a no-data code" in feedback.warnings[0]
