@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.arrays import Array, subsample
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
 from ...covariance.coregionalisation import Coregionalisation
 from ...covariance.model import describe
 from ...estimates.predictor import Gaussian, GaussianPredictor, Targets
@@ -27,6 +27,7 @@ _PROBES = 2_000
 _CORNERS = 6  # near samples, among which a probe's triangle is chosen
 _HIDDEN_SHARE = 0.5  # of the usual distance from a predicted place to a secondary
 _SLIGHT = 0.02  # of the RMSE
+_LEAST_EXPLAINED = 0.1  # of the variance
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ def settle(
     else:
         members = given.linked_to_first()
     # Kriging alone speaks only where it makes the map.
-    alone = _alone(variables, family, given, search, feedback if len(members) == 1 else feedback.quiet())
+    of_alone = feedback if len(members) == 1 else feedback.quiet()
+    alone = _alone(variables, family, given, search, of_alone)
     if len(members) == 1:
         feedback.conclude(
             "Secondary data",
@@ -102,6 +104,14 @@ def settle(
     if given is None and not min(ratios) < 1:
         feedback.conclude("Choice", "The primary is kriged alone, since that does at least as well.")
         return _completed(_alone(variables, family, None, search, feedback), [0], None, feedback)
+    explained = max(each.r2 for each, _ in scored)
+    if of_alone.has_warned(Concern.NO_STRUCTURE) and explained < _LEAST_EXPLAINED:
+        feedback.warn(
+            f"The fit found no spatial structure in '{variables.primary.name}', and the secondaries add "
+            "little, so a map shows little but the mean or trend. Look for outliers, try TRANSFORM=log or "
+            "normalscore, or sample more closely.",
+            Concern.NO_STRUCTURE,
+        )
     return _completed(settled, members, given, feedback)
 
 

@@ -137,6 +137,11 @@ def _shared_transform(rows: Rows, primary: Survey, feedback: Feedback) -> str:
 
 def _require_variation(rows: Rows) -> None:
     values = rows.values[np.isfinite(rows.values)]
+    if len(values) == 1:
+        raise KrigingError(
+            f"The secondary '{rows.name}' needs at least 2 samples; usable here: 1. Add samples, or remove "
+            "it from SECONDARY_FIELDS."
+        )
     if len(values) and is_constant(values):
         raise KrigingError(
             f"The secondary '{rows.name}' is constant, at {values[0]:.6g}, so it says nothing about the "

@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from kriging_toolbox.core.base.errors import KrigingError
-from kriging_toolbox.core.base.feedback import Feedback
+from kriging_toolbox.core.base.feedback import Concern, Feedback
 from kriging_toolbox.core.covariance.coregionalisation import Coregionalisation
 from kriging_toolbox.core.covariance.model import Structure, stretch
 from kriging_toolbox.core.estimates.predictor import Targets
@@ -126,6 +126,7 @@ def test_a_cross_variogram_is_the_mean_product_of_differences():
         ([(XY, 3 - 2 * FIRST)], "'v1' is a copy of 'v0'"),
         ([(XY, SECOND), (XY, 2 * SECOND)], "'v2' is a copy of 'v1'"),
         ([(XY + 5_000, SECOND)], r"'v1' \(x 500.*far from the samples of 'v0' \(x "),
+        ([(XY[:1], SECOND[:1])], "'v1' needs at least 2 samples; usable here: 1"),
         ([(XY[:3], SECOND[:3])], "'v1' needs at least 6 samples"),
         ([(XY, SECOND)] * 9, "names 9 fields"),
     ],
@@ -133,6 +134,13 @@ def test_a_cross_variogram_is_the_mean_product_of_differences():
 def test_a_bad_secondary_is_refused(secondaries, message):
     with pytest.raises(KrigingError, match=message):
         settle(variables_of(PRIMARY, *secondaries), Feedback())
+
+
+def test_white_noise_is_called_so_even_beside_a_related_secondary():
+    noise, other = np.random.default_rng(1).normal(size=(2, 100))
+    feedback = Feedback()
+    settle(variables_of((XY[:100], noise), (XY[:100], noise + 0.3 * other)), feedback)
+    assert feedback.has_warned(Concern.NO_STRUCTURE)
 
 
 def test_a_secondary_that_the_transform_does_not_suit_stays_as_it_is():
