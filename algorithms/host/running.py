@@ -23,6 +23,7 @@ def run_job(
     feedback = feedback_for(log, algorithm)
     with Staging() as staging:
         job = Job(algorithm, parameters, context, feedback, staging)
+        feedback.check()  # between the loading of scipy and that of matplotlib
         _check_charts(job)
         if job.has("OUTPUT_REPORT"):
             feedback.provenance = read_provenance(job)
