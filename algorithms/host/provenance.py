@@ -38,9 +38,7 @@ def _facts(job: Job) -> Iterator[tuple[str, str]]:
     definition = job.algorithm.parameterDefinition("INPUT")
     for layer in input_layers(definition, job.parameters, job.context) if definition else ():
         given = job.parameters["INPUT"]
-        path = file_of(layer.providerType(), layer.source())
-        name = Path(path).name if layer.name() in ("", path) else layer.name()
-        yield "Source", f"{name} ({path})" if path else name
+        yield "Source", _describe_layer(layer)
         for condition in filter(None, (layer.subsetString(), getattr(given, "filterExpression", ""))):
             yield "Filter", condition
         if getattr(given, "selectedFeaturesOnly", False):
@@ -50,6 +48,15 @@ def _facts(job: Job) -> Iterator[tuple[str, str]]:
         yield "CRS", _describe_crs(layer.crs())
     if job.has("UNIT"):
         yield "Unit", job.text("UNIT")
+    definition = job.algorithm.parameterDefinition("BARRIERS")
+    for layer in input_layers(definition, job.parameters, job.context) if job.has("BARRIERS") else ():
+        yield "Barriers", f"{_describe_layer(layer)}; distances go round them"
+
+
+def _describe_layer(layer: Any) -> str:
+    path = file_of(layer.providerType(), layer.source())
+    name = Path(path).name if layer.name() in ("", path) else layer.name()
+    return f"{name} ({path})" if path else str(name)
 
 
 def _describe_crs(crs: Any) -> str:

@@ -108,6 +108,13 @@ def _read_profiles(job: Job, transform: str, feedback: Feedback) -> tuple[Sample
 def _read_axis(job: Job, points: Points, feedback: Feedback) -> tuple[Array, Axis, Times | None]:
     if field := job.text("TIME_FIELD"):
         times = read_times(points.texts[field], f"TIME_FIELD ('{field}')", feedback)
+        # The dialog starts with the layer's first field, which in a GeoPackage is its key.
+        counts_rows = not times.is_dated and (np.diff(np.sort(times.levels)) == 1).all()
+        if counts_rows and len(points.xy) and np.ptp(points.xy, axis=0).any():
+            feedback.warn(
+                f"TIME_FIELD ('{field}') counts the rows one by one, so it is probably an id and not a time. "
+                "Choose the field that holds the dates."
+            )
         return times.levels, Axis("time", field, times.is_dated), times
     field = job.text("Z_FIELD")
     return points.columns[field or POINT_Z], Axis("depth", field or "Z"), None

@@ -17,7 +17,7 @@ def add_data_section(page: Page, survey: Survey) -> None:
     values = survey.samples.values
     is_transformed = survey.transform.name != "none"
     scales = [(survey.name, survey.observed), *[(survey.label, values)] * is_transformed]
-    low, high = (number_label(float(each)) for each in (survey.observed.min(), survey.observed.max()))
+    low, high = (number_label(float(f"{end:.6g}")) for end in (survey.observed.min(), survey.observed.max()))
     page.opening(
         f"This report rests on {len(values):,} samples of {survey.name}, from {low} to "
         f"{with_unit(high, page.unit)}.",
@@ -43,7 +43,9 @@ def add_data_section(page: Page, survey: Survey) -> None:
         down = -(-len(columns) // across)
         figure.set_size_inches(9, 2.8 * down)
         for index, (name, column) in enumerate(zip(("x", "y", *survey.samples.covariate_names), columns), 1):
-            dots(figure.add_subplot(down, across, index), column, values, name, survey.label)
+            axes = figure.add_subplot(down, across, index)
+            dots(axes, column, values, name, survey.label)
+            axes.ticklabel_format(axis="x", useOffset=False, scilimits=(-5, 8))
 
     page.chart(overview, "Where the samples lie, and how their values are distributed.")
     with page.appendix("Trends in the data"):

@@ -186,13 +186,13 @@ def _log_verdict(
     together: Validation, alone: Validation, ratio: float, is_map: bool, feedback: Feedback
 ) -> None:
     verdict = "helped" if ratio < 1 - _SLIGHT else "helped very little" if ratio < 1 else "did not help"
-    scale = "" if together.transform.name == "none" else " on the transformed scale"
+    scale = "," if together.transform.name == "none" else "; on the transformed scale,"
     cure = " They help most where they are known at many more places." if ratio >= 1 - _SLIGHT else ""
     feedback.conclude(
         "Secondary data" if is_map else "Secondary data at the targets",
         f"The secondary data {verdict} {'between the samples' if is_map else 'at the targets'}: RMSE "
-        f"{together.scores.rmse:.5g} with them and {alone.scores.rmse:.5g} alone, a change of "
-        f"{ratio - 1:+.1%}{scale} ({together.description}).{cure}",
+        f"{together.scores.rmse:.5g} with them and {alone.scores.rmse:.5g} alone{scale} a change of "
+        f"{ratio - 1:+.1%} ({together.description}).{cure}",
     )
 
 

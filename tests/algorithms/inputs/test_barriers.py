@@ -1,6 +1,7 @@
 """BARRIERS, through every algorithm that takes it."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,6 +78,7 @@ def test_autokrige(toolbox, given):
     results = toolbox.run("autokrige", **given, **GRID, OUTPUT=".tif", OUTPUT_REPORT=".html")
     assert_follows_the_barriers(results["OUTPUT"])
     assert "Without the barriers: RMSE" in toolbox.notes and "cut off from every sample" in toolbox.warnings
+    assert "<th>Barriers</th>" in Path(results["OUTPUT_REPORT"]).read_text(encoding="utf-8")
 
 
 def test_simulate(toolbox, given):

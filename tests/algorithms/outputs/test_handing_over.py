@@ -125,3 +125,9 @@ def test_a_loaded_table_leads_to_the_import(plugin, wells):
     krige = QgsApplication.processingRegistry().createAlgorithmById("kriging:krige")
     is_sound, message = krige.checkParameterValues({}, context)
     assert not is_sound and "'lab'" in message and "Import table as points" in message
+
+
+def test_the_report_opens_with_a_rounded_range(toolbox):
+    layer = toolbox.points(XY, z=np.linspace(1.90546072, 19.2752491, len(XY)))
+    report = toolbox.run("krige", INPUT=layer, OUTPUT_REPORT=".html", **MAP)["OUTPUT_REPORT"]
+    assert "samples of z, from 1.90546 to 19.2752 mg/kg." in Path(report).read_text(encoding="utf-8")

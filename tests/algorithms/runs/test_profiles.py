@@ -201,3 +201,13 @@ def test_blocks_under_a_transform_average_the_points(toolbox, holes):
     )
     assert cells(block["OUTPUT"], 2).item() == pytest.approx(cells(fine["OUTPUT"], 2).mean(), rel=1e-3)
     assert cells(block["OUTPUT_PROBABILITY"], 1).item() < cells(block["OUTPUT_PROBABILITY"], 2).item()
+
+
+def test_a_time_field_that_counts_the_rows_gets_a_warning(toolbox, stations):
+    given = {"MODEL": "spherical", "NUGGET": 0.1, "PARTIAL_SILL": 1, "RANGE": 500, "TIME_SCALE": 100}
+    given.update(PIXEL_SIZE=500, OUTPUT=".tif")
+    toolbox.run("spacetime", **stations, **given)
+    assert "probably an id" not in toolbox.warnings
+    layer = toolbox.points(places(SAMPLES), value=SAMPLES["value"], row=np.arange(len(SAMPLES)) + 1.0)
+    toolbox.run("spacetime", INPUT=layer, FIELD="value", TIME_FIELD="row", **given)
+    assert "counts the rows one by one, so it is probably an id" in toolbox.warnings
