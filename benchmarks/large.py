@@ -14,6 +14,7 @@ from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.covariance.model import Structure, Variogram
 from kriging_toolbox.core.data.samples import Samples
 from kriging_toolbox.core.estimates.predictor import Targets
+from kriging_toolbox.core.methods.frk.method import default_frk
 from kriging_toolbox.core.methods.kriging.method import make_kriging
 from kriging_toolbox.core.solvers.search.settings import Search
 
@@ -22,12 +23,16 @@ RANGE = 50
 WAVES = 300
 TRANSECTS = 8
 STEPS = 400  # along each transect
+CELLS = (np.indices((TRANSECTS, STEPS)).reshape(2, -1).T + 0.5) * SIDE / [TRANSECTS, STEPS]
 CELLS_ACROSS = 500  # of the MODIS map
 KM_PER_DEGREE = (90.3, 111.0)  # at the MODIS scene's latitude
 
 
 def matern_samples(count, clustered, nugget):
-    """A field of shape 1.5 from random waves. Clusters of very unequal density hold 95% of the samples."""
+    """Samples of a field of shape 1.5, made of random waves, and the field at `CELLS`.
+
+    Clusters of very unequal density hold 95% of the samples.
+    """
     generator = np.random.default_rng(count)
     xy = generator.uniform(0, SIDE, (count, 2))
     if clustered:
@@ -36,22 +41,28 @@ def matern_samples(count, clustered, nugget):
         widths = SIDE * np.geomspace(0.005, 0.05, 12)[cluster, None]
         xy[: len(cluster)] = generator.normal(centres[cluster], widths)
     waves = generator.normal(size=(WAVES, 2)) / np.sqrt(generator.chisquare(3, (WAVES, 1))) / RANGE
-    field = np.cos(xy @ waves.T + generator.uniform(0, 2 * np.pi, WAVES)).sum(axis=1) * np.sqrt(2 / WAVES)
-    return Samples.plain(xy, field + generator.normal(0, np.sqrt(nugget), count))
+    phases = generator.uniform(0, 2 * np.pi, WAVES)
+
+    def field(places):
+        return np.cos(places @ waves.T + phases).sum(axis=1) * np.sqrt(2 / WAVES)
+
+    return Samples.plain(xy, field(xy) + generator.normal(0, np.sqrt(nugget), count)), field(CELLS)
 
 
 def roughness(values):
     return np.quantile(np.abs(np.diff(values.reshape(TRANSECTS, STEPS), 2)), 0.99)
 
 
-def agreement_row(count, clustered, nugget):
-    samples = matern_samples(count, clustered, nugget)
+def krige_cells(samples, nugget, search):
     model = Variogram(nugget, (Structure("matern", 1.0, RANGE, 1.5),))
-    cells = (np.indices((TRANSECTS, STEPS)).reshape(2, -1).T + 0.5) * SIDE / [TRANSECTS, STEPS]
-    found, dense = (
-        make_kriging(samples, model, Feedback(), search=search, exact=True).predict(Targets.plain(cells))
-        for search in (Search(), Search(0))
-    )
+    return make_kriging(samples, model, Feedback(), search=search, exact=True).predict(Targets.plain(CELLS))
+
+
+def agreement_row(count, clustered, nugget):
+    samples, truth = matern_samples(count, clustered, nugget)
+    found = krige_cells(samples, nugget, Search())
+    dense = krige_cells(samples, nugget, Search(0))
+    frk = default_frk(samples, Feedback()).predictor.predict(Targets.plain(CELLS))
     deviation = np.sqrt(found.variance)
     dense_deviation = np.sqrt(dense.variance)
     return [
@@ -60,6 +71,8 @@ def agreement_row(count, clustered, nugget):
         f"{np.quantile(np.abs(deviation / dense_deviation - 1), 0.99):.1%}",
         f"{roughness(found.mean) / roughness(dense.mean):.2f}",
         f"{roughness(deviation) / roughness(dense_deviation):.2f}",
+        f"{roughness(frk.mean) / roughness(dense.mean):.2f}",
+        f"{errors_and_coverage(truth, frk.mean, frk.variance)[1]:.2f}",
     ]
 
 
@@ -134,9 +147,17 @@ def modis_rows(folder, step):
 def main():
     quick = harness.is_quick(__doc__)
     cases = [(5_100, True, 0.1)] if quick else product((7_000, 20_000), (False, True), (0.1, 0.0))
-    print("Against MAX_POINTS=0. Targets: 0.005 standard deviations, 3%, and a roughness of 1.5.\n")
+    print("Against MAX_POINTS=0. Targets: 0.005 standard deviations, 3%, and a roughness of 1.5 (FRK: 2).\n")
     harness.print_table(
-        ["Samples", "Prediction, worst", "Deviation, 99%", "Roughness of the prediction", "Of the deviation"],
+        [
+            "Samples",
+            "Prediction, worst",
+            "Deviation, 99%",
+            "Roughness of the prediction",
+            "Of the deviation",
+            "Of FRK",
+            "FRK's coverage",
+        ],
         (agreement_row(*case) for case in cases),
     )
     shrink = 10 if quick else 1

@@ -16,6 +16,8 @@ LEAST_VARIANCE = 1e-8  # keeps the system solvable for data without any noise
 # No level varies more than the data do. Unbounded, wide functions cancel each other to mimic finer detail,
 # and the map runs away beyond the samples.
 _MOST_LEVEL_VARIANCE = 0.7  # overlapping functions add up to about 1.4 times this
+_MISFIT_SHARES = (0.03, 0.1, 0.3, 1.0)
+_CLEAR_GAIN = 1.0  # in log-likelihood
 
 
 @dataclass(frozen=True)
@@ -143,12 +145,30 @@ def _without(level: int | None, variances: Variances, basis: Basis) -> Variances
     return replace(variances, coefficients=levels, point=variances.point + freed)
 
 
-def sharpen(posterior: LatentMoments, feedback: Feedback) -> LatentMoments:
+def sharpen(posterior: LatentMoments, feedback: Feedback, *, smooth: bool) -> LatentMoments:
     """The posterior for predictions at points."""
     if not posterior.variances.cell:
         return posterior
-    point = max(posterior.point_variance_left(feedback), 0.01 * posterior.variances.point, LEAST_VARIANCE)
-    return LatentMoments.of(posterior.sums, replace(posterior.variances, point=point), feedback)
+    fitted = posterior.variances
+    point = max(posterior.point_variance_left(feedback), 0.01 * fitted.point, LEAST_VARIANCE)
+    sharp = LatentMoments.of(posterior.sums, replace(fitted, point=point), feedback)
+    misfit = _hidden_misfit(sharp, fitted.point - point, feedback) if smooth else 0.0
+    return LatentMoments.of(sharp.sums, replace(fitted, point=point + misfit), feedback) if misfit else sharp
+
+
+def _hidden_misfit(sharp: LatentMoments, taken: float, feedback: Feedback) -> float:
+    """How much of the variance that was `taken` from δ the cells' means still need.
+
+    Where there is little noise, the slopes within cells make δ so large that it hides the basis's misfit.
+    """
+    best = sharp
+    for share in _MISFIT_SHARES:
+        variances = replace(sharp.variances, cell=sharp.variances.cell + share * taken)
+        better = _if_better(best, variances, feedback, bearable_loss=-_CLEAR_GAIN)
+        if better is None:
+            break
+        best = better
+    return best.variances.cell - sharp.variances.cell
 
 
 def _if_better(

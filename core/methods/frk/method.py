@@ -161,7 +161,7 @@ def fit_frk(
             posterior, course = maximise(sums, start, settings.max_iterations, feedback.part(0.15, 0.95))
             if settings.is_smooth:
                 posterior = simplify(posterior, feedback)
-            posterior = sharpen(posterior, feedback)
+            posterior = sharpen(posterior, feedback, smooth=settings.is_smooth)
         except np.linalg.LinAlgError:
             raise KrigingError(
                 "The trend cannot be told apart from the basis at these samples. Lower TREND_ORDER, "

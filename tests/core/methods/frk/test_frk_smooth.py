@@ -66,6 +66,15 @@ def test_the_blend_improves_on_the_basis_and_its_limits_hold():
     assert np.std((estimate.mean - new.values) / deviations) == pytest.approx(1, abs=0.12)
 
 
+def test_the_limits_hold_where_samples_have_no_noise():
+    coords = scatter(2_100)
+    everything = Samples.plain(coords, simulate(model_of("matern", 0.0, 2.5), coords))
+    new = everything.take(np.arange(1_500, 2_100))
+    predictor = fit(everything.take(np.arange(1_500)), 5, errors_given=True).predictor
+    estimate = predictor.predict(Targets.plain(new.coords))
+    assert 0.92 <= np.mean(np.abs(estimate.mean - new.values) < 1.96 * np.sqrt(estimate.variance)) <= 0.98
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_does_not_pass_for_fine_structure(seed):
     coords = scatter(600, seed)
