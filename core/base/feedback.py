@@ -23,6 +23,7 @@ class Concern(Enum):
     DIRECTIONS = auto()
     EXTREMES = auto()  # an outlier, or samples that crowd on extreme values
     BOUNDS = auto()  # the map leaves a range that the samples keep, such as 0 to 100
+    NOT_GLOBAL = auto()  # the solver for many samples fell back on blended local systems
 
 
 class Caveat(str):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array, subsample
-from ..base.feedback import Feedback
+from ..base.feedback import Concern, Feedback
 from ..base.limits import require_memory
 from ..base.threads import abandonable
 from ..covariance.kernel import Kernel, floor_warning, support
@@ -27,7 +27,7 @@ from .patches.system import PatchSystem
 from .preconditioner import Preconditioner, Problem
 from .summation.levels import Unsuited
 
-_BLENDED = "blended from overlapping local systems. It is smooth, but only close to the global one."
+BLENDED = "blended from overlapping local systems. It is smooth, but only close to the global one."
 
 _PROBES = 24
 _PROBE_STEP = 3
@@ -120,12 +120,13 @@ class LargeSystem:
 
 def _try_solving(problem: Problem, feedback: Feedback) -> Solution | None:
     if not is_iterable(problem.kernel):
-        feedback.info(f"In this space the prediction is {_BLENDED}")
+        feedback.info(f"In this space the prediction is {BLENDED}")
         return None
     try:
         solution = solve_iteratively(problem, feedback)
     except Unsuited as failure:
-        feedback.warn(f"The global solver {failure.reason}, so the prediction is {_BLENDED} {failure.cure}")
+        outcome = f"The global solver {failure.reason}, so the prediction is {BLENDED}"
+        feedback.warn(f"{outcome} {failure.cure}", Concern.NOT_GLOBAL)
         return None
     feedback.info(f"Conjugate gradients found the weights in {solution.steps} steps.")
     return solution

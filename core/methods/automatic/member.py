@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.feedback import Feedback
+from ...base.feedback import Concern, Feedback
 from ...base.threads import ordered_map, slices
 from ...covariance.model import Variogram
 from ...data.samples import Samples
 from ...estimates.joined import join
 from ...estimates.predictor import Gaussian, Targets
+from ...solvers.large_system import BLENDED
 from ...solvers.search.settings import Search
 from ..kriging.cut_off import CUT_OFF
 from ..kriging.method import Kriging, make_kriging
@@ -55,6 +56,7 @@ class Member:
     terms: Terms  # those of the recipe that these samples can tell apart
     kriging: Kriging
     scores: Samples
+    fell_back: bool  # whether the global solver failed
 
     @classmethod
     def of(cls, recipe: Recipe, scores: Samples, feedback: Feedback, *, quick: bool = False) -> Member:
@@ -62,15 +64,22 @@ class Member:
         terms = recipe.terms.estimable(scores)
         is_local = quick and len(scores) > (_QUICK_FROM_WITH_COVARIATES if terms.columns else _QUICK_FROM)
         search = _QUICK_SEARCH if is_local else _SEAMLESS_SEARCH
-        samples = terms.only(scores)
+        quiet = feedback.quiet()
         kriging = make_kriging(
-            samples, recipe.model, feedback.quiet(), trend_order=terms.order, search=search
+            terms.only(scores), recipe.model, quiet, trend_order=terms.order, search=search
         )
-        return cls(recipe, terms, kriging, scores)
+        return cls(recipe, terms, kriging, scores, quiet.has_warned(Concern.NOT_GLOBAL))
 
     def seamless(self, feedback: Feedback) -> Member:
         """The same member, fit for a map."""
-        return Member.of(self.recipe, self.scores, feedback)
+        member = Member.of(self.recipe, self.scores, feedback)
+        if member.fell_back:
+            feedback.warn(
+                f"The global solver failed on these samples, so the map is {BLENDED} "
+                "Give a MEASUREMENT_ERROR if the values have one.",
+                Concern.NOT_GLOBAL,
+            )
+        return member
 
     def predict(self, targets: Targets) -> Gaussian:
         """The continuous surface, also on a sample."""

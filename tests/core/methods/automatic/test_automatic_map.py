@@ -13,9 +13,12 @@ from kriging_toolbox.core.base.errors import KrigingError
 from kriging_toolbox.core.base.feedback import Concern, Feedback
 from kriging_toolbox.core.data.survey import Rows, prepare
 from kriging_toolbox.core.estimates.predictor import Targets
+from kriging_toolbox.core.methods.automatic import member
 from kriging_toolbox.core.methods.automatic.holdout import check_automatic
 from kriging_toolbox.core.methods.automatic.method import fit_automatic
 from kriging_toolbox.core.methods.automatic.settings import AutomaticSettings
+from kriging_toolbox.core.solvers import iterative
+from kriging_toolbox.core.solvers.search.settings import Search
 
 XY = scatter(600)
 FIELD = simulate(model_of("exponential", nugget=0.05, reach=25), XY)
@@ -201,3 +204,14 @@ def test_awkward_samples_give_a_finite_map_and_scores(xy, values):
 def test_impossible_settings_are_refused(settings, rows, cause):
     with pytest.raises(KrigingError, match=cause):
         fit(FIELD[KNOWN], settings=AutomaticSettings(**settings), **rows)
+
+
+def test_it_says_when_the_global_solver_fails(monkeypatch):
+    monkeypatch.setattr(member, "_SEAMLESS_SEARCH", Search(iterate_from=100))
+    kriged = skewed().predictor.members[0]
+    feedback = Feedback()
+    kriged.seamless(feedback)
+    assert not feedback.warnings
+    monkeypatch.setattr(iterative, "_WORST_SUM", 1e-12)
+    kriged.seamless(feedback)
+    assert "only close to the global one" in feedback.warnings[0]
