@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Callable
@@ -75,7 +76,8 @@ def _matern(t: Array, shape: float) -> Array:
         factor = 1 + t if shape == 1.5 else 1 + t * (1 + t / 3)
         return np.multiply(factor, _decay(t), out=factor)
     at_origin = t == 0
-    np.clip(t, np.exp(_SMALLEST_LOG), np.exp(_LARGEST_LOG), out=t)
+    np.maximum(t, math.exp(_SMALLEST_LOG), out=t)  # before numpy 1.25, `clip` is slow to call
+    np.minimum(t, math.exp(_LARGEST_LOG), out=t)
     position = np.log(t, out=t)
     position -= _SMALLEST_LOG
     position *= _STEPS_PER_LOG

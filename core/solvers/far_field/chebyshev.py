@@ -32,7 +32,7 @@ def _terms(unit: Array, out: Array) -> Array:
 _LINE = np.cos(np.pi * np.arange(SIDE) / (SIDE - 1))
 _NODES = np.stack([np.repeat(_LINE, SIDE), np.tile(_LINE, SIDE)])
 AT_NODES = _terms(_NODES, np.empty((TERMS, SIDE * SIDE)))  # coefficients · AT_NODES = values at the nodes
-FIT = np.linalg.pinv(AT_NODES)  # values at the nodes · FIT = coefficients
+FIT = np.linalg.solve(AT_NODES @ AT_NODES.T, AT_NODES).T  # values at the nodes · FIT = coefficients
 
 
 @dataclass(frozen=True)
