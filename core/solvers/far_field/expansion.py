@@ -21,6 +21,7 @@ from .chebyshev import AT_NODES, FIT, SIDE, TERMS, Patch
 # Kriging weights are costly, and only their size matters: every other node lends its own to those beside it.
 _COARSE = (np.arange(0, SIDE, 2)[:, None] * SIDE + np.arange(0, SIDE, 2)).ravel()
 _LENDER = (np.arange(SIDE)[:, None] // 2 * (SIDE // 2 + 1) + np.arange(SIDE) // 2).ravel()
+_ROWS_AT_ONCE = 32  # of a form; they stay in the cache
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,13 @@ class Expansion:
     form: Array | None  # MᵀC⁻¹M, square, of TERMS + exact rows
 
     @classmethod
-    def whole(cls, system: GlobalSystem, spread: bool, nugget: bool) -> Expansion:
+    def whole(cls, system: GlobalSystem, spread: bool, nugget: bool, form: Array | None) -> Expansion:
+        """Without a `form`, the system's factor does its work."""
         size = len(system.places)
         exact = size if spread else 0
         drift = np.hstack([np.zeros((len(system.weights) - 1, TERMS)), system.weights[1:, :exact]])
         base = np.full(size, -system.offset)
-        return cls(system, nugget, None, np.arange(size), base, exact, np.zeros(TERMS), drift, None)
+        return cls(system, nugget, None, np.arange(size), base, exact, np.zeros(TERMS), drift, form)
 
     def features(self, points: Array, count: int) -> Array:
         """Terms, then covariances with the first `count` near samples, at `points` (2, m)."""
@@ -142,7 +144,9 @@ class Expansion:
         half, rows = product(self.form, change), TERMS + kept
         form = np.empty((TERMS + len(kept),) * 2)
         form[:TERMS, :TERMS], form[TERMS:, :TERMS] = product(change.T, half), half[rows]
-        form[:TERMS, TERMS:], form[TERMS:, TERMS:] = half[rows].T, self.form[rows].take(rows, axis=1)
+        form[:TERMS, TERMS:] = half[rows].T
+        for block in slices(len(rows), _ROWS_AT_ONCE):
+            form[TERMS:][block, TERMS:] = self.form[rows[block]].take(rows, axis=1)
         return form
 
 

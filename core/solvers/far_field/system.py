@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...base.arrays import Array, subsample
 from ...base.threads import checkpoint
+from ...covariance.families import FAMILIES
 from ...covariance.kernel import Kernel
 from ...data.samples import Samples
 from ...estimates.predictor import Gaussian, Targets
@@ -20,12 +23,14 @@ from .skeleton import skeleton_sums
 TOLERANCE = 1e-5  # of the sill for a variance, of the samples' standard deviation for a prediction
 FELL_BACK = "places took longer, since a shortcut was not accurate enough there. The result is not affected."
 
-_BUDGET_SHARE = 0.05  # of the tolerance, for each level of boxes
+_BUDGET_SHARE = 0.15  # of the tolerance, for each level of boxes
 _CHECK_SHARE = 0.5  # of the tolerance, since only some targets are checked
 _MOST_CHECKED = 64
 _MOST_EXACT = 2_500  # bounds the size of a quadratic form; a third of the samples is allowed too
 _EXACT_FACTOR = 0.6  # times √(samples · targets): the largest first form that the targets repay
 _LEAST_STRICTNESS = 1e-3
+_MOST_INVERTED = 6_000  # samples, whose inverse takes 0.3 GB
+_INVERTING = threading.Lock()  # one thread does it for all
 
 # Measured costs, counted in covariances evaluated.
 _FEWEST_TARGETS = 600  # for each of the first boxes
@@ -59,8 +64,11 @@ class FarField:
         system = self.system
         if self.samples.space.horizon is not None and targets.edges is None:
             return system.finish(targets, *skeleton_sums(system, targets, spread, self._tolerances()))
-        whole = Expansion.whole(system, spread, targets.meet_the_nugget)
-        if not (self._suits(targets) and _gains(whole, len(targets), 1)):
+        if not self._suits(targets):
+            return system.predict(targets, spread)
+        form = self._shared_form(len(targets)) if spread else None
+        whole = Expansion.whole(system, spread, targets.meet_the_nugget, form)
+        if not _gains(whole, len(targets), 1):
             return system.predict(targets, spread)
         sums, suspects = self._sums(whole, targets, spread)
         estimate = system.finish(targets, sums[:-1], sums[-1] if spread else None)
@@ -71,6 +79,19 @@ class FarField:
     def _suits(self, targets: Targets) -> bool:
         is_flat = self.kernel.space.is_plane and self.kernel.is_radial
         return is_flat and targets.edges is None and self._has_digits_to_spare()
+
+    def _shared_form(self, targets: int) -> Array | None:
+        """C⁻¹, where it repays its cost: a kink keeps so many samples exact that tiles need much of it."""
+        has_kink = any(FAMILIES[each.family].edge for each in self.kernel.model.structures)
+        if not (has_kink and len(self.samples) <= min(targets, _MOST_INVERTED)):
+            return None
+        with _INVERTING:
+            return self._inverse
+
+    @cached_property
+    def _inverse(self) -> Array:
+        size = len(self.samples)
+        return self.system.factor.gram(np.zeros((size, TERMS)), np.arange(size))
 
     def _sums(self, whole: Expansion, targets: Targets, spread: bool) -> tuple[Array, Array]:
         """The system's linear sums above the explained variance, and the targets most likely to be off."""
@@ -127,7 +148,9 @@ class FarField:
         if not _gains(outer, targets, 1):
             return outer
         most_exact = max(_MOST_EXACT, len(self.samples) // 3)
-        if outer.box is None:
+        if outer.form is not None:
+            most_exact = outer.exact
+        else:
             # The first form is built from the whole factor, which few targets would not repay.
             most_exact = min(most_exact, int(_EXACT_FACTOR * (len(self.samples) * targets) ** 0.5))
         spread = outer.form is not None or outer.exact > 0

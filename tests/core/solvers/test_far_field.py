@@ -75,3 +75,12 @@ def test_forms_too_large_to_hold_are_split(monkeypatch, exact_counts):
     monkeypatch.setattr(far_field, "_MOST_EXACT", 450)
     assert_within_promise(wavy(scatter(700)), model_of("exponential"), Targets.plain(lattice(110)))
     assert exact_counts
+
+
+@pytest.mark.parametrize("most_inverted", [0, 700])
+def test_a_kink_with_and_without_the_shared_inverse(monkeypatch, most_inverted):
+    monkeypatch.setattr(far_field, "_MOST_INVERTED", most_inverted)
+    forms, whole = [], Expansion.whole
+    monkeypatch.setattr(Expansion, "whole", lambda *given: forms.append(given[-1]) or whole(*given))
+    assert_within_promise(wavy(scatter(700)), model_of("spherical"), CELLS, trend_order=1)
+    assert (forms[0] is not None) == bool(most_inverted)
