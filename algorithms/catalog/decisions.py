@@ -31,7 +31,7 @@ def _simulate() -> list[Definition]:
         *_modelling(),
         p.number(
             "REALISATIONS",
-            "Realisations",
+            "Number of realisations",
             "How many equally likely maps to draw. Quantiles in the tails need several hundred.",
             default=100,
             integer=True,

@@ -47,7 +47,7 @@ def add_validation_section(page: Page, validation: Validation, survey: Survey) -
     scores = validation.scores
     add_verdict(page, validation)
     page.heading("Validation")
-    page.paragraph(f"Each sample was predicted without its own value ({validation.description}).")
+    page.paragraph(f"Samples were predicted without their own values ({validation.description}).")
     page.table(
         ["Score", "Value", "Meaning"],
         [

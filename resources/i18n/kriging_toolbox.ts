@@ -996,6 +996,10 @@ It gives rasters of the prediction and its uncertainty, contours, values at targ
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Number of realisations</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Numbers that mean no value, in the field and in the covariates, such as -999; 9999.</source>
       <translation type="unfinished" />
     </message>

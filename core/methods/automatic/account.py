@@ -8,6 +8,7 @@ import numpy as np
 
 from .directions import Compass
 from .ensemble import Ensemble
+from .member import Member
 
 HISTOGRAM = "the spread of the values nearby"
 
@@ -44,12 +45,7 @@ def describe_choices(predictor: Ensemble | Compass, unit: str) -> list[str]:
         for i in np.argsort(-predictor.weights)
         if predictor.weights[i] >= _SHOWN
     ]
-    model = predictor.members[predictor.leader].recipe.model
-    reach = f"Samples are alike up to about {float(f'{model.effective_range:.2g}'):,.10g} {unit} apart"
-    if model.ratio < _CLEAR_RATIO:
-        reach += f" along the azimuth {model.azimuth:.0f}°, and {model.ratio:.2f} times as far across it."
-    else:
-        reach += ", much the same in all directions."
+    reach = _describe_reach(predictor.members[predictor.leader], unit)
     calm, rough = np.quantile(predictor.roughness_at_witnesses(), [0.1, 0.9])
     uncertainty = (
         "No part is clearly rougher than the rest, so the limits follow the values and the sampling."
@@ -67,3 +63,17 @@ def describe_choices(predictor: Ensemble | Compass, unit: str) -> list[str]:
         f"are {gap:.2g} times what the variogram expects, and the limits follow that."
     )
     return [blend, reach, uncertainty, lines]
+
+
+def _describe_reach(member: Member, unit: str) -> str:
+    model = member.recipe.model
+    reach = float(f"{model.effective_range:.2g}")
+    is_stretched = model.ratio < _CLEAR_RATIO
+    # A range longer than the survey is an extrapolation, and its figure means little.
+    if reach > member.scores.space.span(member.scores.coords):
+        direction = f", most of all along the azimuth {model.azimuth:.0f}°" if is_stretched else ""
+        return f"Samples stay somewhat alike across the whole survey{direction}."
+    text = f"Samples are alike up to about {reach:,.10g} {unit} apart"
+    if is_stretched:
+        return f"{text} along the azimuth {model.azimuth:.0f}°, and {model.ratio:.2f} times as far across it."
+    return f"{text}, much the same in all directions."

@@ -1,6 +1,7 @@
 """The laws that the whole automatic map keeps."""
 
 import pickle
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -14,6 +15,7 @@ from kriging_toolbox.core.base.feedback import Concern, Feedback
 from kriging_toolbox.core.data.survey import Rows, prepare
 from kriging_toolbox.core.estimates.predictor import Targets
 from kriging_toolbox.core.methods.automatic import member
+from kriging_toolbox.core.methods.automatic.account import describe_choices
 from kriging_toolbox.core.methods.automatic.holdout import check_automatic
 from kriging_toolbox.core.methods.automatic.method import fit_automatic
 from kriging_toolbox.core.methods.automatic.settings import AutomaticSettings
@@ -215,3 +217,13 @@ def test_it_says_when_the_global_solver_fails(monkeypatch):
     monkeypatch.setattr(iterative, "_WORST_SUM", 1e-12)
     kriged.seamless(feedback)
     assert "only close to the global one" in feedback.warnings[0]
+
+
+def test_a_range_beyond_the_survey_is_given_no_figure():
+    predictor = skewed().predictor
+    assert "alike up to about" in describe_choices(predictor, "m")[1]
+    far_reaching = [
+        replace(each, recipe=replace(each.recipe, model=model_of("exponential", reach=500)))
+        for each in predictor.members
+    ]
+    assert "across the whole survey" in describe_choices(replace(predictor, members=far_reaching), "m")[1]
