@@ -1,21 +1,23 @@
 """Ranks the stations by how little the map loses without them, given that the earlier ones are gone.
 
 Without station i the variance at t rises by λᵢ(t)² / Qᵢᵢ, where λ are the kriging weights and Q is the
-samples' part of the inverse of the kriging matrix. Both then follow by one step of elimination.
+samples' part of the inverse of the kriging matrix. Q and the Gram matrix of the weights over all cells then
+follow by one step of elimination.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dger
 
 from ...base import blas
 from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
-from ...base.threads import ordered_map
+from ...base.native import product
+from ...base.threads import ordered_map, slices
 from ...data.samples import Samples
 from ...data.trend import Trend
 from ...estimates.predictor import Targets
@@ -28,6 +30,8 @@ from .remaining import krige_cells, remaining_after_each
 _FEWEST_CELLS = 2_500
 _MOST_CELLS = 6_000
 _CELLS_PER_STATION = 10
+_STEPS_AT_ONCE = 64
+_ROWS_AT_ONCE = 64
 _LEAST_PRECISION = 1e-9  # in inverse sills; a station with less is one without which the trend is lost
 
 
@@ -68,18 +72,60 @@ def _eliminate(covariance: ErrorCovariance, cells: Targets, steps: int, feedback
     stations = np.arange(size)
     (inverse,) = ordered_map(lambda _: system.factor.gram(np.empty((size, 0)), stations), [None], feedback)
     inverse -= np.einsum("pi,pj->ij", system.weights[1:], system.weights[1:])
-    table = np.hstack([inverse, covariance.solve(cells.take(rows), feedback).weights * np.sqrt(shares)])
-    # The stations that are left fill the first rows, so each step has less to do than the last.
-    for left in range(size, size - steps, -1):
-        feedback.progress((size - left) / steps)
-        weights = table[:left, size:]
-        precision = table[np.arange(left), stations[:left]]
-        is_spare = precision > _LEAST_PRECISION
-        losses = np.einsum("it,it->i", weights, weights) / np.where(is_spare, precision, 1)
-        weakest = int(np.argmin(np.where(is_spare, losses, np.inf)))
-        last = left - 1
-        table[[weakest, last]] = table[[last, weakest]]
-        stations[[weakest, last]] = stations[[last, weakest]]
-        column = table[:last, stations[last]].copy()
-        dger(-1 / precision[weakest], table[last], column, a=table[:last].T, overwrite_a=True)
-    return stations[::-1][:steps]
+    gram = _gram(covariance.solve(cells.take(rows), feedback).weights * np.sqrt(shares), feedback)
+    gone: list[int] = []
+    for run in slices(steps, _STEPS_AT_ONCE):
+        feedback.progress(run.start / steps)
+        removals = _Removals.of(inverse, gram, run.stop - run.start)
+        gone += stations[removals.order].tolist()
+        left = np.setdiff1d(np.arange(len(stations)), removals.order)
+        stations = stations[left]
+        factors = removals.factors[:, left]
+        halves = removals.gram_halves[:, left]
+        inverse = _reduced(inverse, left, factors, removals.inverse_rows[:, left], feedback)
+        gram = _reduced(gram, left, np.vstack([factors, halves]), np.vstack([halves, factors]), feedback)
+    return np.array(gone)
+
+
+class _Removals(NamedTuple):
+    """A run of steps. Step i takes FᵢᵀRᵢ from Q, and FᵢᵀHᵢ + HᵢᵀFᵢ from the weights' Gram matrix."""
+
+    order: list[int]
+    factors: Array  # F
+    inverse_rows: Array  # R
+    gram_halves: Array  # H
+
+    @classmethod
+    def of(cls, inverse: Array, gram: Array, count: int) -> _Removals:
+        """A step needs only the diagonals and one row, so the matrices are brought up to date later."""
+        factors, inverse_rows, halves = np.zeros((3, count, len(inverse)))
+        precision = inverse.diagonal().copy()
+        squares = gram.diagonal().copy()
+        order: list[int] = []
+        for step in range(count):
+            is_spare = precision > _LEAST_PRECISION
+            losses = np.where(is_spare, squares / np.where(is_spare, precision, 1), np.finfo(float).max)
+            losses[order] = np.inf
+            weakest = int(np.argmin(losses))
+            order.append(weakest)
+            inverse_rows[step] = inverse[weakest] - factors[:, weakest] @ inverse_rows
+            gram_row = gram[weakest] - factors[:, weakest] @ halves - halves[:, weakest] @ factors
+            factors[step] = inverse_rows[step] / inverse_rows[step, weakest]
+            halves[step] = gram_row - gram_row[weakest] * factors[step] / 2
+            precision -= factors[step] * inverse_rows[step]
+            squares -= 2 * factors[step] * halves[step]
+        return cls(order, factors, inverse_rows, halves)
+
+
+def _gram(weights: Array, feedback: Feedback) -> Array:
+    parts = slices(len(weights), _ROWS_AT_ONCE)
+    return np.vstack(list(ordered_map(lambda rows: product(weights[rows], weights.T), parts, feedback)))
+
+
+def _reduced(matrix: Array, left: Array, first: Array, second: Array, feedback: Feedback) -> Array:
+    """The rows and columns that are `left`, less firstᵀ second."""
+    result = np.empty((len(left), len(left)))
+    for rows in slices(len(left), _ROWS_AT_ONCE):
+        feedback.check()
+        result[rows] = matrix[left[rows]][:, left] - product(first[:, rows].T, second)
+    return result

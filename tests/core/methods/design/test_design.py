@@ -11,7 +11,7 @@ from kriging_toolbox.core.base.feedback import Feedback
 from kriging_toolbox.core.data.samples import Samples
 from kriging_toolbox.core.data.trend import Trend
 from kriging_toolbox.core.estimates.predictor import Targets
-from kriging_toolbox.core.methods.design import search
+from kriging_toolbox.core.methods.design import search, thinning
 from kriging_toolbox.core.methods.design.method import add_places
 from kriging_toolbox.core.methods.design.thinning import thin_out
 from kriging_toolbox.core.solvers.error_covariance import ErrorCovariance
@@ -85,7 +85,9 @@ def test_the_threshold_goal_samples_where_the_limit_is_in_doubt():
 
 
 @pytest.mark.parametrize(("family", "order"), [("spherical", 0), ("linear", 1)])
-def test_thinning_drops_the_station_that_kriging_misses_least(family, order):
+@pytest.mark.parametrize("steps_at_once", [4, 64])
+def test_thinning_drops_the_station_that_kriging_misses_least(monkeypatch, family, order, steps_at_once):
+    monkeypatch.setattr(thinning, "_STEPS_AT_ONCE", steps_at_once)
     model = model_of(family)
     modelled = modelled_survey(XY[:10], VALUES[:10], model, order)
     coords = modelled.survey.samples.coords
