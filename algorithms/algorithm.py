@@ -117,6 +117,8 @@ class Algorithm(QgsProcessingAlgorithm):
             message = (
                 f"A file could not be read or written: {error}. Check the path and the disk's free space."
             )
+        # QGIS never frees the traceback, and through this frame it would keep the input files open.
+        del parameters, context, feedback
         raise QgsProcessingException(with_labels(message, self))
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 from osgeo import gdal, ogr, osr
-from qgis.core import QgsProcessingFeedback
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 
 class Log(QgsProcessingFeedback):
@@ -40,13 +40,20 @@ class Toolbox:
     def run(self, algorithm, log=None, **parameters):
         """An output given as a suffix, such as OUTPUT=".tif", gets a fresh path."""
         import processing
+        from processing.tools.dataobjects import createContext
 
         for name, value in parameters.items():
             if name.startswith("OUTPUT") and isinstance(value, str) and value.startswith("."):
                 parameters[name] = self.path(value)
         log = log or Log()
+        context = createContext(log)
         try:
-            return processing.run(f"kriging:{algorithm}", parameters, feedback=log)
+            return processing.run(f"kriging:{algorithm}", parameters, feedback=log, context=context)
+        except QgsProcessingException:
+            # QGIS never frees a refusal's traceback, which holds the context. A VRT that is still
+            # open when QGIS exits can crash GDAL.
+            context.temporaryLayerStore().removeAllMapLayers()
+            raise
         finally:
             self.notes, self.warnings = "\n".join(log.notes), "\n".join(log.warnings)
 

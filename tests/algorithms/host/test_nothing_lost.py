@@ -3,6 +3,7 @@
 import gc
 import os
 import sqlite3
+import weakref
 from contextlib import closing
 from pathlib import Path
 
@@ -11,7 +12,9 @@ import pytest
 from datasets import scatter
 from osgeo import gdal
 from qgis.core import (
+    QgsApplication,
     QgsPointXY,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProject,
     QgsRasterLayer,
@@ -31,7 +34,6 @@ XY = scatter(20)
 def wells(toolbox):
     yield toolbox.points(XY, z=XY[:, 0], site=range(20))
     QgsProject.instance().clear()
-    gc.collect()  # a refusal holds its layers, and QGIS crashes at its exit while a VRT is open
 
 
 def assert_refused(toolbox, path, message, algorithm="crossvalidate", **parameters):
@@ -172,3 +174,14 @@ def test_a_locked_output_is_noticed_before_the_work(toolbox, wells, tmp_path, mo
     monkeypatch.setattr(os, "replace", refuse)
     assert_refused(toolbox, path, "checked.csv' cannot be replaced", INPUT=wells, OUTPUT=str(path))
     assert not toolbox.notes
+
+
+def test_a_refusal_lets_go_of_the_inputs(wells):
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("kriging:variogram")
+    context = QgsProcessingContext()
+    with pytest.raises(QgsProcessingException, match="depth") as caught:
+        algorithm.processAlgorithm({"INPUT": wells, "FIELD": "depth"}, context, None)
+    still_held = weakref.ref(context)
+    del context
+    gc.collect()
+    assert caught.traceback and still_held() is None
