@@ -48,8 +48,9 @@ def _judge(tree: Hierarchy, nodes: Array, centres: Array, radii: Array) -> tuple
     gaps = _lengths(np.maximum(np.maximum(low - centres, centres - high), 0)) / radii
     urgency = _lengths(high - low) / radii / np.maximum(gaps, _LEAST_GAP) ** 2
     # Within the patch even a small node hides the dip in the variance at each of its samples.
-    inside = (gaps < 1) & tree.is_sharp.take(nodes)
-    urgency = np.maximum(urgency, inside * (4 - 2 * gaps))
+    # Just outside it hides the slope between them, which a smooth model carries far.
+    closeness = np.where(gaps < 1, 4 - 2 * gaps, 2 / np.maximum(gaps, 1) ** 6)
+    urgency = np.maximum(urgency, tree.is_sharp.take(nodes) * closeness)
     urgency[nodes < tree.sample_count] = -1.0
     return gaps, urgency
 
