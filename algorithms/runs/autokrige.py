@@ -32,6 +32,8 @@ def run(job: Job) -> None:
         scores = validation.scores
         job.set_results(RMSE=scores.rmse, CRPS=scores.crps, COVERAGE95=scores.coverage95)
         survey = fit.survey
+        if len(survey.samples) > len(layer.survey.samples):  # those that lacked only a useless covariate
+            request = read_map_request(job, survey.frame, survey.xy, survey.observed, layer.covariates)
         predictor = fit.predictor
         model = describe_model(fit.predictor)
         request = request.with_covariates(layer.covariates, survey.samples.covariate_names)

@@ -88,6 +88,17 @@ def test_classes_help_and_a_useless_raster_leaves_no_hole(toolbox):
     assert "Left out, as no clear help" in toolbox.notes
 
 
+def test_a_useless_raster_does_not_shrink_the_map(toolbox):
+    xy = scatter(60)
+    samples = toolbox.points(xy, z=np.sin(xy[:, 0] / 20) + np.cos(xy[:, 1] / 15))
+    western_half = toolbox.raster(np.random.default_rng(0).normal(size=(40, 20)), 0, 100, 2.5)
+    alone, beside = (
+        cells(run(toolbox, samples, "z", PIXEL_SIZE=10, OUTPUT=".tif", COVARIATES=rasters)["OUTPUT"])
+        for rasters in (None, [western_half])
+    )
+    assert beside == pytest.approx(alone)
+
+
 def test_the_map_depends_on_neither_the_seed_nor_the_threads(toolbox, monkeypatch):
     maps = []
     for number in (1, 3):
