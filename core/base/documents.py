@@ -71,6 +71,8 @@ def require_format(document: dict[str, Any], path: str | Path, kind: str, newest
     if document.get("format") != stamp(kind, newest)["format"]:
         raise KrigingError(f"'{path}' is of another kind: it is not a {kind} file of Kriging Toolbox.")
     version = document.get("version")
+    if type(version) is float and version.is_integer():  # some editors write every number with a point
+        version = int(version)
     if type(version) is not int or version < 1:
         raise KrigingError(f"'{path}' is damaged: its format version is {version!r:.40}. Write it again.")
     if version > newest:

@@ -18,7 +18,8 @@ from ..base.documents import (
     require_object,
     stamp,
 )
-from ..base.errors import KrigingError, require_choice
+from ..base.errors import KrigingError, require_choice, require_choice
+from ..covariance.families import FAMILIES
 from ..covariance.model import Structure, Variogram
 
 KIND = "variogram"
@@ -124,8 +125,10 @@ def parse_saved(entries: dict[str, Any], model: Variogram) -> SavedVariogram:
 
 def _parse_structure(value: object) -> Structure:
     entries = require_object(value, "A structure", _STRUCTURE_KEYS)
+    family = entry(entries, "family", str)[:40]
+    require_choice("'family'", family, tuple(FAMILIES))
     return Structure(
-        entry(entries, "family", str)[:40],
+        family,
         entry(entries, "partial_sill", float),
         entry(entries, "range", float, None),
         entry(entries, "shape", float, None),

@@ -40,6 +40,10 @@ def test_version_1_opens_whole():
     assert read_variogram(SAMPLE) == SAVED
 
 
+def test_a_version_may_be_written_with_a_point(tmp_path):
+    assert read_variogram(edited(tmp_path, version=1.0)) == SAVED
+
+
 @pytest.mark.parametrize("model", [MODEL, Variogram(1 / 3, (Structure("power", 1e-9, shape=0.1 + 0.2),))])
 def test_a_file_keeps_every_digit(tmp_path, model):
     saved, path = (
@@ -63,6 +67,8 @@ def test_a_file_keeps_every_digit(tmp_path, model):
         ({"ratoi": 0.5}, "'ratoi' is unknown"),
         ({"structures": []}, "at least one structure"),
         ({"structures": [{"family": "spherical", "partial_sill": 1}]}, "needs a range"),
+        ({"structures": [{"family": "round", "partial_sill": 1}]}, "'family' is 'round'"),
+        ({"version": 1.5}, "damaged"),
         ({"transform": "exp"}, "unknown"),
         ({"unit_in_metres": 0}, "above 0"),
     ],
