@@ -39,13 +39,17 @@ if "kriging_toolbox" not in sys.modules:
 
 def is_quick(description):
     """Reads the command line, which may ask for a smoke run. That times everything only once."""
-    global _repeats
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--quick", action="store_true", help="a smoke run on small inputs")
     quick = parser.parse_args().quick
     if quick:
-        _repeats = 1
+        time_only_once()
     return quick
+
+
+def time_only_once():
+    global _repeats
+    _repeats = 1
 
 
 def data_file(name):

@@ -178,7 +178,7 @@ if __name__ == "__main__":
     sizes = [(300, 10_000), (3_000, 10_000), (300, 100_000)]
     if harness.is_quick(__doc__):
         sizes = [(100, 900)]
-    harness._repeats = 1  # a median of three would hide the longest wait
+    harness.time_only_once()  # a median of three would hide the longest wait
     print(f"One run each. Maps in depth and time have {READINGS} bands, and zonal has a zone for 100 cells.")
     print("Target: a cancel waits under 2 s.\n")
     harness.print_table(

@@ -9,6 +9,8 @@ from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, max_examples=20, deadline=None, database=None)
+# With --hypothesis-profile=thorough. The seeded examples shift with the constants in the source.
+settings.register_profile("thorough", max_examples=300, deadline=None, database=None)
 settings.load_profile("seeded")
 
 # The checkout is the package, whatever its folder is called.
