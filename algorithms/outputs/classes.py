@@ -25,7 +25,7 @@ from ..inputs.map_request import MapRequest
 from . import styles
 from .contours import area_measure
 from .rasters import MOST_SHOWN_BANDS, layer_paths
-from .sinks import Row
+from .sinks import FeatureRow
 from .vectors import write_layer, write_points
 
 CLASS_RASTERS = {
@@ -116,7 +116,7 @@ def _write_polygons(
     measure = area_measure(job, plan.grid.crs)
     polygons = class_polygons(raster, feedback)
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[FeatureRow]:
         for code, wkb in polygons.items():
             shape = QgsGeometry()
             shape.fromWkb(wkb)

@@ -16,7 +16,7 @@ from ..host.job import Job
 from ..host.views import View
 from . import styles
 from .dxf import write_dxf
-from .sinks import Row
+from .sinks import FeatureRow
 from .vectors import write_layer
 
 
@@ -92,7 +92,7 @@ def _write_bands(job: Job, traced: Sequence[tuple[Relief, Tracer]], crs: str, fe
     fields = {"lower": float, "upper": float, "area": float, **_response_field(traced)}
     measure = area_measure(job, crs)
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[FeatureRow]:
         for (relief, tracer), part in zip(traced, _parts(feedback, len(traced))):
             for wkb, lower, upper in tracer.bands(relief.levels, part):
                 shape = QgsGeometry()

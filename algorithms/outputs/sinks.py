@@ -23,7 +23,7 @@ from ...core.base.gdal_errors import gdal_errors
 from ..host.compat import crs_text, wkb_type
 from ..host.job import Job
 
-Row = tuple[Any, Sequence[Any]]  # a QgsGeometry, WKB or None, and the attributes
+FeatureRow = tuple[Any, Sequence[Any]]  # a QgsGeometry, WKB or None, and the attributes
 
 _BATCH = 2_000
 _FORMULA = re.compile(r"[=@]|[+-](?![\d.,\s]*$)")
@@ -31,7 +31,9 @@ _SHAPEFILE_NUMBERS = (1e-9, 1e23)  # 24 characters with 15 decimals keep six dig
 _SHAPEFILE_TEXT = 254
 
 
-def write_rows(job: Job, name: str, fields: QgsFields, kind: Any, crs: Any, rows: Iterable[Row]) -> list[str]:
+def write_rows(
+    job: Job, name: str, fields: QgsFields, kind: Any, crs: Any, rows: Iterable[FeatureRow]
+) -> list[str]:
     """`kind` is a WKB type. Returns the names that the fields have in the layer."""
     suffix = job.suffix(name)
     if suffix == ".csv":
@@ -96,7 +98,9 @@ def _warn_of_lost_places(job: Job, name: str, kind: Any, crs: Any) -> None:
         job.feedback.warn(f"A workbook cannot hold the shapes of {name}, only its fields. Prefer .gpkg.")
 
 
-def _watched_for_shapefile(job: Job, name: str, fields: list[str], rows: Iterable[Row]) -> Iterator[Row]:
+def _watched_for_shapefile(
+    job: Job, name: str, fields: list[str], rows: Iterable[FeatureRow]
+) -> Iterator[FeatureRow]:
     least, most = _SHAPEFILE_NUMBERS
     cut = set()
     for geometry, values in rows:
@@ -117,7 +121,7 @@ def _as_text(value: Any) -> Any:
     return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _batches(rows: Iterable[Row]) -> Iterator[list[QgsFeature]]:
+def _batches(rows: Iterable[FeatureRow]) -> Iterator[list[QgsFeature]]:
     """Each batch refills the features of the last: making QGIS's objects costs as much as storing them."""
     features: list[QgsFeature] = []
     shape = QgsGeometry()

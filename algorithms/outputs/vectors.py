@@ -20,13 +20,13 @@ from ...core.base.naming import free_name, unique_names
 from ..host.compat import make_field, wkb_type
 from ..host.job import Job
 from ..inputs.points import Points, features, point_parts
-from .sinks import Row, write_rows
+from .sinks import FeatureRow, write_rows
 
 _OWN_COLUMNS = {".gpkg": ("fid", "geom"), ".sqlite": ("ogc_fid", "geometry")}  # the key and the geometry
 
 
 def write_layer(
-    job: Job, name: str, fields: Mapping[str, type], geometry: str, crs: str, rows: Iterable[Row]
+    job: Job, name: str, fields: Mapping[str, type], geometry: str, crs: str, rows: Iterable[FeatureRow]
 ) -> None:
     """`fields` maps names to float, int or str; `geometry` names a WKB type, such as "Point"."""
     definitions = QgsFields()
@@ -81,7 +81,7 @@ def write_points(
     return write_rows(job, name, fields, kind, source.sourceCrs(), rows)[-len(columns) :]
 
 
-def _with_names(rows: Iterable[Row], position: int, names: Mapping[int, str]) -> Iterator[Row]:
+def _with_names(rows: Iterable[FeatureRow], position: int, names: Mapping[int, str]) -> Iterator[FeatureRow]:
     for shape, attributes in rows:
         named = list(attributes)
         named[position] = names.get(named[position])
@@ -125,7 +125,7 @@ def _source_fields(job: Job, name: str, source: Any, ids: Array) -> QgsFields:
     return fields
 
 
-def _with_results(points: Points, values: Array) -> Iterator[Row]:
+def _with_results(points: Points, values: Array) -> Iterator[FeatureRow]:
     """Features may come in another order than they were read in, and an id may serve several."""
     rows_by_id = np.argsort(points.feature_ids, kind="stable")
     ids, starts = np.unique(points.feature_ids[rows_by_id], return_index=True)

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.base.arrays import Array, subsample
 from ...core.base.errors import KrigingError
 from ...core.base.feedback import Feedback
-from ...core.data.classes import Classes, group_terms
+from ...core.data.classes import CovariateClasses, group_terms
 from ...core.maps.covariate_raster import CovariateRaster
 from ...core.maps.covariates import Covariates
 from ...core.methods.bayes.draws_file import write_joint_draws
@@ -93,7 +93,7 @@ def _as_fitted(
     raster: CovariateRaster, observations: Observations, columns: list[int], feedback: Feedback
 ) -> CovariateRaster:
     """The fit says whether it holds classes, and which."""
-    classes = Classes.from_names([observations.covariate_names[column] for column in columns])
+    classes = CovariateClasses.from_names([observations.covariate_names[column] for column in columns])
     if classes is not None:
         return replace(raster, kind="classes", classes=classes)
     sampled = observations.covariates[observations.has_covariate(columns[0]), columns[0]]

@@ -20,7 +20,7 @@ from ...core.data.tables.points import PointTable, read_table
 from ..host.compat import crs_text
 from ..host.job import Job
 from ..outputs import bulk
-from ..outputs.sinks import Row
+from ..outputs.sinks import FeatureRow
 from ..outputs.vectors import write_layer
 
 _RESERVED = ("fid", "geom")  # a GeoPackage's own columns
@@ -68,7 +68,7 @@ def _crs(job: Job) -> str:
     return crs_text(crs)
 
 
-def _rows(table: PointTable, kinds: Sequence[type], feedback: Feedback) -> Iterator[Row]:
+def _rows(table: PointTable, kinds: Sequence[type], feedback: Feedback) -> Iterator[FeatureRow]:
     for rows in slices(len(table.xy), 50_000 // len(kinds)):
         feedback.progress(rows.start / len(table.xy))
         columns = [_cells(field.values[rows], kind) for field, kind in zip(table.fields, kinds)]

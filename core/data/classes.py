@@ -14,20 +14,20 @@ _TERM = re.compile(r"(?P<covariate>.+)\[(?P<code>-?\d+) vs (?P<base>-?\d+)\]")
 
 
 @dataclass(frozen=True)
-class Classes:
+class CovariateClasses:
     """The first class is the base, which the intercept stands for. The others' terms add to it."""
 
     codes: tuple[int, ...]
 
     @classmethod
-    def of(cls, sampled: Array) -> Classes:
+    def of(cls, sampled: Array) -> CovariateClasses:
         """The classes of these samples, with the commonest as the base."""
         codes, counts = np.unique(sampled, return_counts=True)
         base = codes[counts.argmax()]
         return cls((int(base), *(int(code) for code in codes if code != base)))
 
     @classmethod
-    def from_names(cls, names: Sequence[str]) -> Classes | None:
+    def from_names(cls, names: Sequence[str]) -> CovariateClasses | None:
         """The inverse of `names`, for the terms of one covariate in a stored model."""
         terms = [term for term in map(_TERM.fullmatch, names) if term]
         return cls((int(terms[0]["base"]), *(int(term["code"]) for term in terms))) if terms else None

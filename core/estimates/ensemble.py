@@ -14,7 +14,7 @@ REALISATIONS = "realisations"  # the name of the layer that holds them all
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class Realisations:
     values: Array  # (realisations, m)
     tallies: Mapping[str, int] = field(default_factory=dict)
 

@@ -19,6 +19,7 @@ from ..data.measurement_errors import error_variances
 from ..data.non_detects import fill_non_detects
 from ..data.projection import facts
 from ..data.survey import Rows
+from ..data.tables.marks import read_marks, with_marked_limits
 from ..maps.backends import backend
 from ..maps.covariate_raster import CovariateRaster
 from ..maps.covariates import Covariates
@@ -33,7 +34,6 @@ from .features import (
     read_places,
     read_results,
 )
-from .marks import read_marks, with_marked_limits
 
 
 @dataclass(frozen=True)

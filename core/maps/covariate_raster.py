@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.feedback import Concern, Feedback
-from ..data.classes import Classes
+from ..data.classes import CovariateClasses
 from ..data.projection import facts, reproject
 from ..data.screening.codes import describe_codes, find_codes, is_coded
 from .grid import Box, Tile
@@ -29,7 +29,7 @@ class CovariateRaster:
     crs: str = ""
     nodata_ranges: tuple[tuple[float, float], ...] = ()
     kind: str = "number"  # or "classes", or "palette" for what only looks like classes
-    classes: Classes | None = None  # those that the samples lie in
+    classes: CovariateClasses | None = None  # those that the samples lie in
     usual: tuple[float, float] | None = None  # the range at the samples, beyond which a code may lie
 
     @cached_property

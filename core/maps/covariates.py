@@ -11,7 +11,7 @@ from ..base.arrays import Array
 from ..base.errors import KrigingError
 from ..base.feedback import Feedback
 from ..base.limits import MAX_CLASSES
-from ..data.classes import Classes
+from ..data.classes import CovariateClasses
 from ..data.projection import facts
 from ..data.screening.codes import is_coded
 from ..data.screening.values import warn_of_codes
@@ -109,7 +109,7 @@ def _learnt(raster: CovariateRaster, sampled: Array, feedback: Feedback) -> Cova
             )
         feedback.warn(f"The covariate '{raster.name}' has a palette. It {finding}, so it gets one slope.")
         return replace(raster, kind="number").with_usual(sampled, feedback)
-    classes = Classes.of(sampled)
+    classes = CovariateClasses.of(sampled)
     counts = ", ".join(f"{code} ({np.sum(sampled == code):,})" for code in classes.codes)
     feedback.info(f"Classes of '{raster.name}', with their samples: {counts}. Terms are against the first.")
     if len(codes) == 1:

@@ -10,7 +10,7 @@ from ..data.projection import facts
 from ..data.survey import Survey
 from ..data.trees import compact_order
 from ..methods.kriging.modelled_survey import ModelledSurvey
-from ..methods.zonal.method import Columns, estimate_blocks
+from ..methods.zonal.method import ZoneColumns, estimate_blocks
 from .covariates import Covariates
 from .zone_nodes import lay_zone_nodes, zone_blocks
 from .zones import Zones
@@ -25,7 +25,7 @@ def zonal_table(
     seed: int = 0,
     covariates: Covariates = Covariates(),  # noqa: B008 (immutable)
     field_values: Array | None = None,
-) -> Columns:
+) -> ZoneColumns:
     """A column for each field of `kriging:zonal`, with NaN for a zone that has no answer.
 
     `field_values` (zones, fields) are the zones' own values of the covariate fields.

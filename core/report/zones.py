@@ -21,7 +21,7 @@ from ..maps.polygons import Polygons, polygon_parts, rings_of
 from ..maps.zonal_table import area_unit, describe_totals
 from ..maps.zones import Zones
 from ..methods.kriging.modelled_survey import ModelledSurvey
-from ..methods.zonal.method import Columns
+from ..methods.zonal.method import ZoneColumns
 from .figure import BLUE, GREY, ORANGE
 from .maps import legend_below, map_axes
 from .model import add_model_sections
@@ -36,7 +36,7 @@ def zonal_page(
     modelled: ModelledSurvey,
     zones: Zones,
     names: Sequence[str],
-    table: Columns,
+    table: ZoneColumns,
     threshold: float | None,
     feedback: Feedback,
 ) -> Page:
@@ -77,7 +77,7 @@ def _add_opening(
     page: Page,
     modelled: ModelledSurvey,
     names: Sequence[str],
-    table: Columns,
+    table: ZoneColumns,
     ranked: Array,
     threshold: float | None,
 ) -> None:
@@ -110,7 +110,7 @@ def _add_opening(
     )
 
 
-def _cells(table: Columns, row: int) -> list[object]:
+def _cells(table: ZoneColumns, row: int) -> list[object]:
     def with_limits(*fields: str) -> str:
         return "{} ({} to {})".format(*(format_cell(float(table[field][row])) for field in fields))
 
@@ -150,7 +150,7 @@ def _outline(polygons: Polygons) -> Path:
 
 
 def _draw_limits(
-    table: Columns, rows: Array, labels: Sequence[str], name: str, threshold: float | None, figure: Figure
+    table: ZoneColumns, rows: Array, labels: Sequence[str], name: str, threshold: float | None, figure: Figure
 ) -> None:
     figure.set_size_inches(9, 1 + 0.18 * len(rows))
     axes = figure.subplots()

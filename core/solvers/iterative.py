@@ -21,7 +21,7 @@ from .drift import Drift
 from .preconditioner import Preconditioner, Problem
 from .stacked.summation import StackedField
 from .summation.levels import SIZES, Unsuited
-from .summation.sums import Field, Summation
+from .summation.sums import Summation, SummedField
 
 # Both are in standard deviations of the values.
 _TOLERANCE = 3e-3  # of the error's norm, which bounds the error of every prediction
@@ -41,7 +41,7 @@ class Solution:
     floor: float
     weights: Array  # (n,), C⁻¹(z − Xβ)
     shared_weights: Array  # (n,), summed over the samples at each one's place
-    field: Field  # cᵀC⁻¹(z − Xβ) anywhere
+    field: SummedField  # cᵀC⁻¹(z − Xβ) anywhere
     steps: int
 
 
@@ -137,7 +137,7 @@ class _Solver:
         return total
 
 
-def require_accurate(field: Field | StackedField, deviation: float, feedback: Feedback) -> None:
+def require_accurate(field: SummedField | StackedField, deviation: float, feedback: Feedback) -> None:
     """Raises `Unsuited` where the fast sums stray from the plain ones."""
     points = field.places[subsample(len(field.places), _CHECKED)]
     fast, plain = ordered_map(lambda way: way(points), [field.at, field.directly], feedback)

@@ -18,7 +18,7 @@ from ..base.documents import (
     require_object,
     stamp,
 )
-from ..base.errors import KrigingError, require_choice, require_choice
+from ..base.errors import KrigingError, require_choice
 from ..covariance.families import FAMILIES
 from ..covariance.model import Structure, Variogram
 

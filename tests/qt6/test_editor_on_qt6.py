@@ -83,7 +83,7 @@ def editor():
         for name, module in stand_in_modules().items():
             patch.setitem(sys.modules, name, module)
         patch.setattr(sys, "excepthook", lambda kind, error, trace: errors.append(error))  # else Qt aborts
-        patch.setattr("kriging_toolbox.ui.editor.samples_form.Source", Meuse)
+        patch.setattr("kriging_toolbox.ui.editor.samples_form.LayerSource", Meuse)
         patch.setattr("PyQt6.sip.isdeleted", lambda layer: False)
         editor = importlib.import_module("kriging_toolbox.ui.editor.dialog").Editor()
 

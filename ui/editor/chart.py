@@ -38,7 +38,7 @@ class _Drag:
     offset: QPointF  # from the mouse to the grip
 
 
-class Chart(QWidget):
+class VariogramChart(QWidget):
     dragged = pyqtSignal(object)  # the new Variogram
 
     def __init__(self) -> None:

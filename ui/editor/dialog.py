@@ -28,7 +28,7 @@ from ...core.maps.legend import MAGMA_REVERSED, VIRIDIS
 from ...core.variogram.file import read_variogram
 from ..windows import show_algorithm, show_manual
 from .bins_form import BinsForm
-from .chart import Chart
+from .chart import VariogramChart
 from .inputs import button
 from .model_form import ModelForm
 from .results import ScoreTable, SmallMap
@@ -46,7 +46,7 @@ class Editor(QDialog):
         self.samples = SamplesForm(session)
         self.bins = BinsForm(session)
         self.model = ModelForm(session)
-        self.chart = Chart()
+        self.chart = VariogramChart()
         self.scores = ScoreTable()
         self.maps = [
             SmallMap(tr("Prediction"), "prediction", VIRIDIS),

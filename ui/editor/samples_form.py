@@ -17,7 +17,7 @@ from ...core.base.errors import KrigingError
 from ...core.variogram.file import SavedVariogram
 from .inputs import choice
 from .session import Session
-from .source import Source
+from .source import LayerSource
 
 
 class SamplesForm(QGroupBox):
@@ -78,7 +78,7 @@ class SamplesForm(QGroupBox):
             rasters = [QgsProject.instance().mapLayer(key) for kind, key in ticked if kind == "raster"]
             fields = [key for kind, key in ticked if kind == "field"]
             try:
-                source = Source(
+                source = LayerSource(
                     layer, field, selected_only=self.selected_only.isChecked(), rasters=rasters, fields=fields
                 )
             except KrigingError as error:

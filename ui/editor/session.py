@@ -16,7 +16,7 @@ from ...core.variogram.empirical import Binning
 from ...core.variogram.file import SavedVariogram, read_variogram, write_variogram
 from ...core.variogram.fitting import VariogramFit
 from ...core.variogram.request import ModelRequest
-from .source import Source
+from .source import LayerSource
 from .steps import STEPS, Settings, modelled
 from .worker import Run
 
@@ -72,7 +72,7 @@ class Session(QObject):
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(text for step in STEPS for text in self._warnings.get(step, ())))
 
-    def set_source(self, source: Source | None, *, same_values: bool = False) -> None:
+    def set_source(self, source: LayerSource | None, *, same_values: bool = False) -> None:
         """`same_values` says that the field and its units are as before, so an edited model still suits."""
         if not same_values:
             # A file that was opened before there were samples still waits for them.

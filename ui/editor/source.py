@@ -53,7 +53,7 @@ class _Snapshot:
         return self._features.getFeatures(request)
 
 
-class Source:
+class LayerSource:
     def __init__(
         self,
         layer: Any,

@@ -17,14 +17,14 @@ from ...core.variogram.empirical import Binning
 from ...core.variogram.file import SavedVariogram
 from ...core.variogram.fitting import VariogramFit, fit_variogram
 from ...core.variogram.request import ModelRequest
-from .source import Source
+from .source import LayerSource
 
 Results = Mapping[str, Any]  # by the name of the step
 
 
 @dataclass(frozen=True)
 class Settings:
-    source: Source | None = None
+    source: LayerSource | None = None
     transform: str = "none"
     trend_order: int = 0
     binning: Binning = Binning()

@@ -16,7 +16,7 @@ from ...core.base.feedback import Feedback
 from .steps import STEPS, Results, Settings
 
 
-class Outcome(NamedTuple):
+class StepOutcome(NamedTuple):
     step: str
     value: Any
     warnings: list[str]
@@ -31,7 +31,7 @@ class Run:
         self.progress = 0.0
         self._previous = previous
         self._stop = threading.Event()
-        self._outcomes: SimpleQueue[Outcome] = SimpleQueue()
+        self._outcomes: SimpleQueue[StepOutcome] = SimpleQueue()
         self._thread = threading.Thread(target=self._work, args=(settings, dict(done)), name="kriging-editor")
         self._thread.start()
 
@@ -45,7 +45,7 @@ class Run:
     def wait(self) -> None:
         self._thread.join()
 
-    def news(self) -> Iterator[Outcome]:
+    def news(self) -> Iterator[StepOutcome]:
         """Nothing once it is cancelled."""
         while not self._stop.is_set() and not self._outcomes.empty():
             yield self._outcomes.get()
@@ -64,9 +64,9 @@ class Run:
             except Cancelled:
                 return
             except Exception as error:  # nobody else would hear of it on this thread
-                self._outcomes.put(Outcome(name, None, feedback.warnings, _explain(error)))
+                self._outcomes.put(StepOutcome(name, None, feedback.warnings, _explain(error)))
                 return
-            self._outcomes.put(Outcome(name, done[name], feedback.warnings))
+            self._outcomes.put(StepOutcome(name, done[name], feedback.warnings))
 
     def _set_progress(self, fraction: float) -> None:
         self.progress = fraction

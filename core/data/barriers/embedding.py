@@ -17,7 +17,7 @@ from scipy.spatial.distance import cdist
 
 from ...base.arrays import Array
 from ...base.threads import checkpoint
-from .mesh import Mesh
+from .mesh import GroundMesh
 
 _MOST_LANDMARKS = 500
 _CELLS_BETWEEN_LANDMARKS = 2.5  # at a barrier
@@ -40,7 +40,7 @@ class _Landmarks:
     spacing: Array  # (all nodes,), how far apart landmarks should be about each node
 
 
-def lift(mesh: Mesh, is_wanted: Array) -> Array:
+def lift(mesh: GroundMesh, is_wanted: Array) -> Array:
     """The further coordinates (nodes, axes). They are 0 but in the pieces that `is_wanted` marks."""
     if not is_wanted.any():
         return np.zeros((len(mesh), 0))
@@ -49,7 +49,7 @@ def lift(mesh: Mesh, is_wanted: Array) -> Array:
     return _spread(mesh, landmarks, heights) if heights.size else np.zeros((len(mesh), 0))
 
 
-def _choose_landmarks(mesh: Mesh, is_wanted: Array) -> _Landmarks:
+def _choose_landmarks(mesh: GroundMesh, is_wanted: Array) -> _Landmarks:
     """Each next one is the node that the others serve worst."""
     paths = mesh.paths()
     spacing = _spacing(mesh, paths)
@@ -76,7 +76,7 @@ def _choose_landmarks(mesh: Mesh, is_wanted: Array) -> _Landmarks:
     return _Landmarks(np.array(nodes), straight, (ways - (1 + _ZIGZAG) * straight).clip(0), spacing)
 
 
-def _spacing(mesh: Mesh, paths: sparse.csr_matrix) -> Array:
+def _spacing(mesh: GroundMesh, paths: sparse.csr_matrix) -> Array:
     cell_size = np.empty(len(mesh))
     cell_size[mesh.corners] = mesh.cell_sizes.max(axis=0)[:, None]
     at_barriers = np.flatnonzero(np.bincount(mesh.crossing)[mesh.crossing] > 1)
@@ -132,7 +132,7 @@ def _without_idle_axes(heights: Array, scale: Array, straight: Array, is_joined:
     return heights
 
 
-def _spread(mesh: Mesh, landmarks: _Landmarks, heights: Array) -> Array:
+def _spread(mesh: GroundMesh, landmarks: _Landmarks, heights: Array) -> Array:
     """A spline in tension, which has no kinks at the landmarks and levels out away from them."""
     laplacian, area = mesh.laplacian()
     pull = np.zeros(len(mesh))

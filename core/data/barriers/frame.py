@@ -13,7 +13,7 @@ from ..distances import diagonal
 from ..frame import Frame
 from ..space import Space
 from .embedding import lift
-from .mesh import Mesh
+from .mesh import GroundMesh
 from .parts import SOLID, number_parts, solid_pieces
 from .pieces import Pieces
 from .spacing import mesh_lines
@@ -49,7 +49,7 @@ class LiftedGround(Space):
 class Ground:
     """Gives the further coordinates of any place on the map."""
 
-    mesh: Mesh
+    mesh: GroundMesh
     heights: Array  # (nodes, axes)
     part: Array  # (pieces,)
     sampled_parts: int
@@ -63,7 +63,7 @@ class Ground:
         reach = survey + _REACH * size * np.array([[-1], [1]])
         part, sampled = number_parts(pieces, solid_pieces(pieces, polygons), pieces.at(samples), reach)
         first, second = part[pieces.links]
-        mesh = Mesh.of(pieces, pieces.links[:, first == second])
+        mesh = GroundMesh.of(pieces, pieces.links[:, first == second])
         heights = lift(mesh, (part != SOLID) & (part < sampled))
         return cls(mesh, heights, part, sampled, _GAP * size)
 

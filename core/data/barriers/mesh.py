@@ -18,13 +18,13 @@ _LEAST_SHARE = 0.02  # of its cell that a piece counts for, so that slivers keep
 
 
 @dataclass(frozen=True)
-class Mesh:
+class GroundMesh:
     pieces: Pieces
     corners: Array  # (pieces, 4): their nodes
     crossing: Array  # (nodes,): the crossing of the mesh's lines at which each lies, numbered row by row
 
     @classmethod
-    def of(cls, pieces: Pieces, links: Array) -> Mesh:
+    def of(cls, pieces: Pieces, links: Array) -> GroundMesh:
         """Pieces that `links` (2, n) join share the nodes between them."""
         crossings = _corner_crossings(pieces)
         link, own, other = np.nonzero(crossings[links[0], :, None] == crossings[links[1], None, :])
@@ -48,9 +48,9 @@ class Mesh:
         column, row = self.pieces.column_and_row()
         return np.stack([np.diff(self.pieces.xs)[column], np.diff(self.pieces.ys)[row]])
 
-    def without_barriers(self) -> Mesh:
+    def without_barriers(self) -> GroundMesh:
         """The same pieces with one node at each crossing, which has that crossing's number."""
-        return Mesh(self.pieces, self.crossing[self.corners], np.arange(self.crossing.max() + 1))
+        return GroundMesh(self.pieces, self.crossing[self.corners], np.arange(self.crossing.max() + 1))
 
     def paths(self) -> sparse.csr_matrix:
         """The lengths of the steps between nodes: along each cell's sides, and across it."""

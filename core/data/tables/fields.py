@@ -13,7 +13,7 @@ from ...base.arrays import Array
 from ...base.errors import KrigingError
 from ...base.feedback import Feedback
 from .cells import TextColumn
-from .laboratory import TEXT_SUFFIX, Results, read_result, read_results
+from .laboratory import TEXT_SUFFIX, LaboratoryResults, read_result, read_results
 from .numbers import (
     BLANK,
     DOUBTFUL_COMMA,
@@ -178,7 +178,7 @@ def make_fields(
         yield Field(name + TEXT_SUFFIX, texts[rows])
 
 
-def _results(column: Column) -> Results:
+def _results(column: Column) -> LaboratoryResults:
     """Without a plain number or a non-detect among them, the likes of '12B' are labels."""
     readings = column.readings
     top = islice(filter(None, column.texts), 1000)
@@ -186,7 +186,7 @@ def _results(column: Column) -> Results:
         results = read_results(readings, column.texts)
         if (results.readings.kinds > TEXT).any():
             return results
-    return Results(readings, np.zeros(len(readings.kinds), bool))
+    return LaboratoryResults(readings, np.zeros(len(readings.kinds), bool))
 
 
 def _texts(column: Column, wanted: Array, feedback: Feedback) -> Array:

@@ -42,7 +42,7 @@ _RESULT = re.compile(
 
 
 @dataclass(frozen=True)
-class Results:
+class LaboratoryResults:
     readings: Readings  # with the numbers of flagged cells, and the limits of non-detects
     below: Array  # marks the non-detects; their value is NaN where they name no limit
 
@@ -62,16 +62,16 @@ def read_result(text: str) -> tuple[float, int, bool]:
     return np.nan, TEXT, False
 
 
-def read_results(readings: Readings, texts: Iterable[str]) -> Results:
+def read_results(readings: Readings, texts: Iterable[str]) -> LaboratoryResults:
     """Looks again at the `texts` that were no numbers."""
     unread = readings.kinds == TEXT
     below = np.zeros(len(unread), bool)
     if not unread.any():
-        return Results(readings, below)
+        return LaboratoryResults(readings, below)
     values = readings.values.copy()
     kinds = readings.kinds.copy()
     values[unread], kinds[unread], below[unread] = np.array(list(map(read_result, compress(texts, unread)))).T
-    return Results(Readings(values, kinds), below)
+    return LaboratoryResults(Readings(values, kinds), below)
 
 
 def numbers_from_text(texts: Sequence[str | None], name: str, feedback: Feedback) -> tuple[Array, Array]:

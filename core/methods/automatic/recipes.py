@@ -21,7 +21,7 @@ from ...variogram.request import ModelRequest
 from .evidence import Evidence
 from .gaps import find_groups, with_gap_factor
 from .member import Recipe
-from .terms import Groups, Terms, add_terms
+from .terms import CovariateColumns, Terms, add_terms
 from .warps import Warp
 
 _EXACT_UP_TO = 250
@@ -35,7 +35,7 @@ _TRACE = 0.05
 _CLEAR_GAIN = 12.0  # in deviance, for the four numbers that anisotropy and a second structure add
 
 
-def choose_terms(evidence: Evidence, warp: Warp, groups: Groups, feedback: Feedback) -> Terms:
+def choose_terms(evidence: Evidence, warp: Warp, groups: CovariateColumns, feedback: Feedback) -> Terms:
     """The variogram and the trend explain the same variation, so they are fitted in turn."""
     samples = evidence.warped(warp)
     terms = Terms()

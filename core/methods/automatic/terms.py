@@ -14,7 +14,7 @@ from ...covariance.model import Variogram
 from ...data.samples import Samples
 from ...solvers.vecchia import kernel_factor, nearest_groups
 
-Groups = Mapping[str, Sequence[int]]  # each covariate's columns; one of classes has several
+CovariateColumns = Mapping[str, Sequence[int]]  # each covariate's columns; one of classes has several
 
 _MOST_SAMPLES = 10_000
 _NEIGHBOURS = 24
@@ -57,7 +57,9 @@ class Terms:
         return bool(rank == design.shape[1] < len(design))
 
 
-def add_terms(terms: Terms, samples: Samples, groups: Groups, model: Variogram, feedback: Feedback) -> Terms:
+def add_terms(
+    terms: Terms, samples: Samples, groups: CovariateColumns, model: Variogram, feedback: Feedback
+) -> Terms:
     """Adds the most telling term, again and again, while the evidence for it is clear under `model`."""
     rows = np.random.default_rng(0).permutation(subsample(len(samples), _MOST_SAMPLES))
     samples = samples.take(rows)

@@ -18,7 +18,7 @@ from ...covariance.model import Structure, effective_range_factor
 from ...data.distances import diagonal
 from ...variogram.fitting import SPARE_SAMPLES
 from .likelihood import BlockLikelihood
-from .optimisation import Fitted, Freedom, improve
+from .optimisation import Freedom, Optimum, improve
 from .variables import Variables
 
 Kind = tuple[str, "float | None"]  # a family and its shape
@@ -74,7 +74,7 @@ def fit_coregionalisation(variables: Variables, family: str, feedback: Feedback)
         f"{len(variables.stacking):,} values."
     )
 
-    def attempt(start: Coregionalisation, freedom: Freedom, done: float) -> Fitted:
+    def attempt(start: Coregionalisation, freedom: Freedom, done: float) -> Optimum:
         (fitted,) = ordered_map(partial(improve, likelihood, start), [freedom], feedback)
         feedback.progress(done)
         return fitted

@@ -32,7 +32,7 @@ _LEAST_GAIN = 0.05  # in deviance, by one step
 _LEVEL = 1e5  # the optimiser's tolerance is relative, so the objective starts from here
 
 
-class Fitted(NamedTuple):
+class Optimum(NamedTuple):
     model: Coregionalisation
     deviance: float
 
@@ -46,7 +46,7 @@ class Freedom:
     anisotropy: bool = False
 
 
-def improve(likelihood: BlockLikelihood, start: Coregionalisation, freedom: Freedom) -> Fitted:
+def improve(likelihood: BlockLikelihood, start: Coregionalisation, freedom: Freedom) -> Optimum:
     """The best model near `start`, for variables with a variance of about 1."""
     chart = _Chart(likelihood, start)
     bounds = chart.bounds(freedom)
@@ -61,7 +61,7 @@ def improve(likelihood: BlockLikelihood, start: Coregionalisation, freedom: Free
     best = optimize.minimize(objective, origin, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     model = chart.model(best.x)
     slopes = likelihood(model)
-    return Fitted(model, math.inf if slopes is None else slopes.deviance)
+    return Optimum(model, math.inf if slopes is None else slopes.deviance)
 
 
 @dataclass(frozen=True)

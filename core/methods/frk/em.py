@@ -9,7 +9,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.feedback import Feedback
 from .basis import Basis
-from .latent import Evidence, LatentMoments, Variances
+from .latent import LatentMoments, VarianceEvidence, Variances
 from .sums import Sums
 
 LEAST_VARIANCE = 1e-8  # keeps the system solvable for data without any noise
@@ -21,7 +21,7 @@ _CLEAR_GAIN = 1.0  # in log-likelihood
 
 
 @dataclass(frozen=True)
-class Course:
+class EmHistory:
     log_likelihoods: tuple[float, ...]  # at the start, and after each iteration
     converged: bool
 
@@ -37,7 +37,7 @@ def starting_variances(basis: Basis, *, full: bool, cells: bool) -> Variances:
     return Variances(coefficients, 0.05 if cells else 0.0, 0.05 if cells else 0.1)
 
 
-def em_step(posterior: LatentMoments, evidence: Evidence) -> Variances:
+def em_step(posterior: LatentMoments, evidence: VarianceEvidence) -> Variances:
     """Each variance becomes its mean posterior second moment. The likelihood cannot fall."""
     step = _variances(posterior, evidence, (evidence.squares + evidence.spreads) / evidence.counts)
     # With unequal errors δ's update is a moment estimate, which carries no such promise.
@@ -57,7 +57,7 @@ class _Stride:
     def forget(self) -> None:
         self._moves, self._boosts = np.zeros(1), np.ones(1)
 
-    def step(self, posterior: LatentMoments, evidence: Evidence) -> Variances:
+    def step(self, posterior: LatentMoments, evidence: VarianceEvidence) -> Variances:
         now = posterior.variances
         levels = np.ones(len(evidence.counts) - 2) if now.is_full else now.coefficients
         current = np.append(levels, [now.cell or 1.0, 1.0])
@@ -72,7 +72,7 @@ class _Stride:
         return _variances(posterior, evidence, current * np.exp(np.clip(moves * self._boosts, -limit, limit)))
 
 
-def _variances(posterior: LatentMoments, evidence: Evidence, updated: Array) -> Variances:
+def _variances(posterior: LatentMoments, evidence: VarianceEvidence, updated: Array) -> Variances:
     now, updated = posterior.variances, np.maximum(updated, LEAST_VARIANCE)
     point = now.point + (updated[-1] - 1) / np.mean(1 / posterior.sums.noise)
     return Variances(
@@ -86,7 +86,7 @@ def _variances(posterior: LatentMoments, evidence: Evidence, updated: Array) -> 
 
 def maximise(
     sums: Sums, start: Variances, most_iterations: int, feedback: Feedback
-) -> tuple[LatentMoments, Course]:
+) -> tuple[LatentMoments, EmHistory]:
     posterior = LatentMoments.of(sums, start, feedback)
     history, stride, hold_point = [posterior.log_likelihood], _Stride(), False
     # A full K has more entries than one map can tell, and creeps on for ever by gains that mean nothing.
@@ -108,8 +108,8 @@ def maximise(
         posterior = better or posterior
         history.append(posterior.log_likelihood)
         if len(history) > 2 and history[-1] - history[-3] < 2 * tolerance:
-            return posterior, Course(tuple(history), True)
-    return posterior, Course(tuple(history), False)
+            return posterior, EmHistory(tuple(history), True)
+    return posterior, EmHistory(tuple(history), False)
 
 
 def simplify(posterior: LatentMoments, feedback: Feedback) -> LatentMoments:

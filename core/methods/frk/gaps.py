@@ -16,7 +16,7 @@ from ...base.native import product
 from ...base.threads import abandonable
 from .basis import Basis, bisquare
 from .latent import Variances
-from .sums import Design
+from .sums import DesignMatrix
 
 _RIPPLE = 0.85  # between centres, the squares of a complete level sum to more than this share of its fullness
 
@@ -29,7 +29,7 @@ class GapVariance:
     landmarks: cKDTree  # a few places for each cell; among all, a search from within a gap is slow
 
     @classmethod
-    def of(cls, design: Design, variances: Variances, places: Array, feedback: Feedback) -> GapVariance:
+    def of(cls, design: DesignMatrix, variances: Variances, places: Array, feedback: Feedback) -> GapVariance:
         basis = design.basis
         levels = variances.coefficients
         if variances.is_full:

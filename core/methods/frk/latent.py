@@ -32,7 +32,7 @@ class Variances:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class VarianceEvidence:
     """What the posterior says of each level's η, then of ξ, then of δ + ε in units of its variance."""
 
     counts: Array
@@ -91,7 +91,7 @@ class LatentMoments:
         signal = self.variances.cell * self.sums.factor * self.sums.pieces[piece].weights
         return signal / (1 + signal)
 
-    def evidence(self, feedback: Feedback) -> Evidence:
+    def evidence(self, feedback: Feedback) -> VarianceEvidence:
         design, second_moments = self.sums.design, []
         basis, levels = design.basis, len(design.basis.levels)
 
@@ -108,7 +108,7 @@ class LatentMoments:
 
         counts, squares, spreads = np.sum(self.elimination.visit(of_piece, feedback), axis=0)
         counts[-1] = len(self.sums.places)
-        return Evidence(counts, squares, spreads, second_moments[0] if second_moments else None)
+        return VarianceEvidence(counts, squares, spreads, second_moments[0] if second_moments else None)
 
     def point_variance_left(self, feedback: Feedback) -> float:
         """δ's variance less what the surface explains within cells, since a map does not average S."""

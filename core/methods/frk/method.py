@@ -19,13 +19,13 @@ from .anisotropy import find_anisotropy
 from .basis import Basis
 from .cells import FineCells
 from .dissection import Dissection
-from .em import LEAST_VARIANCE, Course, maximise, sharpen, simplify, starting_variances
+from .em import LEAST_VARIANCE, EmHistory, maximise, sharpen, simplify, starting_variances
 from .latent import Variances
 from .layout import DEFAULT_MOST_FUNCTIONS, BasisLayout, lay_out
 from .noise import NearOrigin, variogram_near_origin
 from .places import Places
 from .predictor import FixedRank, Scaling
-from .sums import Design, Sums
+from .sums import DesignMatrix, Sums
 
 LEAST_PLACES = 10
 DEFAULT_ITERATIONS = 200
@@ -61,7 +61,7 @@ class FrkFit:
     predictor: FixedRank
     settings: FrkSettings
     near_origin: NearOrigin
-    course: Course
+    course: EmHistory
     error_variance: float  # the mean over the samples, whether estimated or given
 
     @property
@@ -153,7 +153,9 @@ def fit_frk(
         feedback.check()
         places = Places.of(basis.place(samples.coords), columns, errors)
         cells = FineCells.over(places.coords, basis.finest_spacing / 2, samples.space)
-        design = Design(basis, cells, Dissection.of(basis, trend.size, cells.reach, feedback, dense=full))
+        design = DesignMatrix(
+            basis, cells, Dissection.of(basis, trend.size, cells.reach, feedback, dense=full)
+        )
         start = start or starting_variances(basis, full=full, cells=settings.fine_scale != "samples")
         feedback.progress(0.05)
         sums = Sums.of(design, places, start.point, feedback)

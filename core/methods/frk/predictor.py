@@ -21,7 +21,7 @@ from .blend import KEPT_SHARE, CellBlend
 from .cells import FineCells
 from .gaps import GapVariance
 from .latent import LatentMoments, Variances
-from .sums import ROWS_AT_ONCE, Design
+from .sums import ROWS_AT_ONCE, DesignMatrix
 
 _NO_CELL = np.iinfo(np.int64).max
 _BEYOND = "targets lie beyond every basis function, so they get the trend alone, with a large variance."
@@ -71,7 +71,7 @@ class FixedRank:
 
     error_variance: float  # what was estimated; 0 where the samples brought their own
     scaling: Scaling
-    design: Design
+    design: DesignMatrix
     variances: Variances
     pieces: dict[int, _Piece]
     blend: CellBlend | None  # stands in for the pieces' cells

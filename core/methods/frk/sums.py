@@ -20,7 +20,7 @@ ROWS_AT_ONCE = 512  # keeps a block of the design in the cache
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignMatrix:
     """The matrix [S T z], as dense blocks over the pieces of a dissection."""
 
     basis: Basis
@@ -55,16 +55,16 @@ class PieceSums:
 class Sums:
     """Each place is weighted by 1 / (`point_variance` + its error)."""
 
-    design: Design
+    design: DesignMatrix
     places: Places
-    members: list[tuple[int, Array, Array]]  # as from `Design.split`
+    members: list[tuple[int, Array, Array]]  # as from `DesignMatrix.split`
     point_variance: float
     pieces: dict[int, PieceSums]
     factor: float  # multiplies the weights and cross products in `pieces`
     equal_errors: bool
 
     @classmethod
-    def of(cls, design: Design, places: Places, point_variance: float, feedback: Feedback) -> Sums:
+    def of(cls, design: DesignMatrix, places: Places, point_variance: float, feedback: Feedback) -> Sums:
         found: dict[int, list[tuple[Array, Array]]] = {}
         parts = slices(len(places), 250_000)
         for part, split in zip(

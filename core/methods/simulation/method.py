@@ -14,7 +14,7 @@ from ...covariance.kernel import support
 from ...data.transforms import Transform
 from ...data.trend import Trend
 from ...estimates.averages import blurred_inverse
-from ...estimates.ensemble import Ensemble
+from ...estimates.ensemble import Realisations
 from ...estimates.predictor import GaussianPredictor, Targets
 from ..kriging.modelled_survey import ModelledSurvey
 from .errors import ErrorField
@@ -28,7 +28,7 @@ class Simulation:
     errors: ErrorField
     transform: Transform
 
-    def predict(self, targets: Targets, *, spread: bool = True) -> Ensemble:
+    def predict(self, targets: Targets, *, spread: bool = True) -> Realisations:
         """All realisations at the targets, or their averages over cells."""
         values = np.zeros((self.errors.count, len(targets)))
         is_block = targets.edges is not None
@@ -40,7 +40,7 @@ class Simulation:
                 # Over a cell the nugget averages out, but only after the way back.
                 found = blurred_inverse(self.transform, errors, self.errors.nugget if is_block else 0.0)
                 values[run] += found.T if weight == 1 else weight * found.T
-        return Ensemble(values, kriged.tallies)
+        return Realisations(values, kriged.tallies)
 
     def first(self, count: int) -> Simulation:
         """With no more than its first `count` realisations."""

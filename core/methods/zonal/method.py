@@ -14,7 +14,7 @@ from ...base.threads import ordered_map
 from ...data.transforms import Transform
 from ...data.trend import Trend
 from ...estimates.averages import blurred_inverse
-from ...estimates.ensemble import Ensemble
+from ...estimates.ensemble import Realisations
 from ...estimates.predictor import LOWER_LIMIT, UPPER_LIMIT, Estimate, Gaussian, Targets
 from ...solvers.error_covariance import ErrorCovariance
 from ...solvers.search.planning import FACTORISED_BY_DEFAULT
@@ -22,7 +22,7 @@ from ..kriging.method import OVERSHOOT
 from ..kriging.modelled_survey import ModelledSurvey
 from ..simulation.errors import ErrorField
 
-Columns = dict[str, Array]
+ZoneColumns = dict[str, Array]
 
 _NODES_AT_ONCE = 8_000
 _MOST_ZONES_AT_ONCE = 200
@@ -46,7 +46,7 @@ def estimate_blocks(
     *,
     threshold: float | None = None,
     seed: int = 0,
-) -> Columns:
+) -> ZoneColumns:
     """mean, stddev, lower and upper; with a `threshold`, share with its limits, and probability.
 
     It is quickest where blocks that lie close together follow each other.
@@ -66,16 +66,16 @@ def estimate_blocks(
             samples, modelled.fit.model, trend, coords, draws, seed, feedback.part(0.05, 0.3)
         )
 
-    def columns_of(batch: Sequence[Block], joined: _Batch, kriged: Array) -> Columns:
+    def columns_of(batch: Sequence[Block], joined: _Batch, kriged: Array) -> ZoneColumns:
         means = shares = None
         if errors is not None:
             means, shares = _simulate(joined, kriged, errors, survey.transform, threshold)
         if covariance is not None:
             variances = [covariance.of_average(block.nodes, block.shares) for block in batch]
             return _columns(Gaussian(joined.average(kriged), np.array(variances)), shares, threshold)
-        return _columns(Ensemble(np.asarray(means)), shares, threshold)
+        return _columns(Realisations(np.asarray(means)), shares, threshold)
 
-    def estimate(batch: Sequence[Block]) -> tuple[Columns, int]:
+    def estimate(batch: Sequence[Block]) -> tuple[ZoneColumns, int]:
         joined = _Batch.of(batch)
         kriged = kriging.predict(joined.nodes, spread=False)
         return columns_of(batch, joined, kriged.mean), kriged.tallies.get(OVERSHOOT, 0)
@@ -137,7 +137,7 @@ def _simulate(
     return np.vstack(means), np.vstack(shares) if shares else None
 
 
-def _columns(mean: Estimate, shares: Array | None, threshold: float | None) -> Columns:
+def _columns(mean: Estimate, shares: Array | None, threshold: float | None) -> ZoneColumns:
     columns = {
         "mean": mean.mean,
         "stddev": np.sqrt(mean.variance),
@@ -145,7 +145,7 @@ def _columns(mean: Estimate, shares: Array | None, threshold: float | None) -> C
         "upper": mean.quantile(UPPER_LIMIT),
     }
     if shares is not None and threshold is not None:
-        share = Ensemble(shares)
+        share = Realisations(shares)
         # Where exceeding is rarer than a limit's tail, the mean would lie outside the limits.
         columns["share"] = share.mean
         columns["share_lower"] = np.minimum(share.quantile(LOWER_LIMIT), share.mean)

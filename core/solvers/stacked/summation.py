@@ -13,7 +13,7 @@ from ...covariance.kernel import Kernel
 from ...covariance.model import Variogram
 from ...data.samples import Samples
 from ...data.stacking import Stacking
-from ..summation.sums import Field, Summation
+from ..summation.sums import Summation, SummedField
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class StackedField:
     """The sum towards the first variable for one set of weights, without the nugget."""
 
     places: Array  # the sites
-    fields: tuple[Field, ...]  # one for each structure
+    fields: tuple[SummedField, ...]  # one for each structure
 
     def at(self, points: Array) -> Array:
         """At `points` in the sites' coordinates."""

@@ -55,7 +55,7 @@ _KINK_NODES = 8  # times the usual number of nodes
 
 
 @dataclass(frozen=True)
-class Level:
+class MeshLevel:
     """A mesh, and the places in it. A pair's sharp part belongs to the last level that holds both."""
 
     mesh: Mesh
@@ -86,7 +86,7 @@ def reach_of(kernel: Kernel) -> float:
     return float(distances[np.argmax(kernel.at(distances.copy(), nugget=False) < _NEGLIGIBLE)])
 
 
-def plan_levels(kernel: Kernel, places: Array) -> Iterator[Level]:
+def plan_levels(kernel: Kernel, places: Array) -> Iterator[MeshLevel]:
     """For distinct `places`. Raises `Unsuited` where the levels would take too much memory."""
     sizes = SIZES[places.shape[1]]
     mesh = Mesh.around(places, _first_spacing(kernel, places, sizes), 0)
@@ -107,7 +107,9 @@ def plan_levels(kernel: Kernel, places: Array) -> Iterator[Level]:
         is_deeper = np.zeros(len(rows), bool) if finer is None else finer.holds(places[rows])
         last = rows[~is_deeper]
         rows = rows[is_deeper]
-        yield Level(mesh, split, coarser, last, search_tree(places[last]), rows, search_tree(places[rows]))
+        yield MeshLevel(
+            mesh, split, coarser, last, search_tree(places[last]), rows, search_tree(places[rows])
+        )
         if finer is None:
             return
         mesh = finer

@@ -18,7 +18,7 @@ from ...base.threads import abandonable, checkpoint, ordered_map, slices
 from ...covariance.kernel import Kernel
 from ...data.distances import diagonal
 from ...data.trees import search_tree
-from .levels import RADIUS, SIZES, Level, plan_levels, reach_of
+from .levels import RADIUS, SIZES, MeshLevel, plan_levels, reach_of
 from .mesh import Convolution, Mesh
 from .splines import Footprints
 from .splitting import Split
@@ -39,13 +39,13 @@ class Spline:
 
 
 @dataclass(frozen=True)
-class Field:
+class SummedField:
     """The sum for one set of weights, without the nugget."""
 
     kernel: Kernel
     places: Array
     weights: Array
-    levels: tuple[Level, ...]
+    levels: tuple[MeshLevel, ...]
     splines: tuple[Spline, ...]  # one for each level
     outer: tuple[Spline, ...]  # ever wider and coarser, for points away from all places
 
@@ -105,7 +105,7 @@ class Summation:
 
     kernel: Kernel
     places: Array
-    levels: tuple[Level, ...]
+    levels: tuple[MeshLevel, ...]
     smooth: tuple[tuple[Array | slice, Footprints, Convolution], ...]  # with the rows that each mesh holds
     sharp: tuple[tuple[Array, Any], ...]  # rows of a sparse matrix that, with its transpose, is the rest
 
@@ -135,7 +135,7 @@ class Summation:
             total += matrix.T @ weights[rows]
         return total
 
-    def field(self, weights: Array, feedback: Feedback) -> Field:
+    def field(self, weights: Array, feedback: Feedback) -> SummedField:
         """The sums anywhere."""
 
         def spline_of(part: tuple[Array | slice, Footprints, Convolution]) -> Spline:
@@ -149,7 +149,7 @@ class Summation:
 
         first, *outer = ordered_map(widened, self._wide_meshes(), feedback)
         finer = ordered_map(spline_of, self.smooth[1:], feedback)
-        return Field(self.kernel, self.places, weights, self.levels, (first, *finer), tuple(outer))
+        return SummedField(self.kernel, self.places, weights, self.levels, (first, *finer), tuple(outer))
 
     def _wide_meshes(self) -> list[tuple[Split, Mesh]]:
         """The first mesh with a margin, and then coarser ones, each for the points beyond the last."""
@@ -173,7 +173,7 @@ def _close_pairs(points: Array, tree: cKDTree, radius: float) -> tuple[Array, Ar
     return pairs["i"], pairs["j"], pairs["v"].copy()
 
 
-def _sharp_rows(level: Level, places: Array, feedback: Feedback) -> Any:
+def _sharp_rows(level: MeshLevel, places: Array, feedback: Feedback) -> Any:
     """A row for each place that ends on this level. It holds each pair once, and half of the diagonal."""
 
     def rows_of(part: slice) -> Any:

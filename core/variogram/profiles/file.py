@@ -20,7 +20,7 @@ from ..file import (
     read_variogram,
     write_document,
 )
-from .model import Part, ProfileModel
+from .model import ModelPart, ProfileModel
 
 _KEYS = (
     *STAMP_KEYS,
@@ -85,11 +85,13 @@ def read_any_variogram(path: str | Path) -> SavedProfileModel | SavedVariogram:
         return SavedProfileModel(model, axis, order, parse_saved(entries, model.main.variogram))
 
 
-def _parse_part(value: object) -> Part:
+def _parse_part(value: object) -> ModelPart:
     entries = require_object(value, "A part", _PART_KEYS)
     over = entry(entries, "over", str)[:40]
     if over != "both" and "level_scale" in entries:
         raise KrigingError(
             f"A part over '{over}' has no 'level_scale'. Remove it, or make the part over 'both'."
         )
-    return Part(over, parse_model(entries), entry(entries, "level_scale", float) if over == "both" else 1.0)
+    return ModelPart(
+        over, parse_model(entries), entry(entries, "level_scale", float) if over == "both" else 1.0
+    )

@@ -23,7 +23,7 @@ from ..descent import Misfit, descend
 from ..fitting import EXACT_FOR_A_CHOICE
 from ..likelihood import Likelihood
 from ..parameterisation import Parameterisation, Point
-from .model import Part, ProfileModel
+from .model import ModelPart, ProfileModel
 from .parameterisation import ProfileParameterisation, ProfileRequest
 
 _FEWEST_SAMPLES = 12
@@ -55,7 +55,7 @@ def fit_profile_model(
     residuals = trend.residuals(samples)
     if np.abs(residuals).max() <= 1e-9 * np.ptp(samples.values) + 1e-14 * np.abs(samples.values).max():
         flat = request.main.model_of("spherical", float(1e-9 * np.ptp(samples.values)) ** 2, 0.0, length)
-        return ProfileModel((Part("both", flat, length / index.extent),))
+        return ProfileModel((ModelPart("both", flat, length / index.extent),))
     samples.require(_FEWEST_SAMPLES + trend.size, "Fitting a variogram over three axes", _CURE)
     samples = replace(samples, values=capped(residuals))
     if count := np.count_nonzero(samples.values != residuals):

@@ -16,7 +16,7 @@ OVER = ("both", "ground", "levels")
 
 
 @dataclass(frozen=True)
-class Part:
+class ModelPart:
     """A part over both has its ranges on the ground, where one unit of level counts as `level_scale`."""
 
     over: str
@@ -38,7 +38,7 @@ class Part:
 
 @dataclass(frozen=True)
 class ProfileModel:
-    parts: tuple[Part, ...]  # the first is over both
+    parts: tuple[ModelPart, ...]  # the first is over both
     profile_sill: float = 0.0  # the variance that all samples of one hole or station share
 
     def __post_init__(self) -> None:
@@ -48,7 +48,7 @@ class ProfileModel:
             raise KrigingError(f"'profile_sill' is {self.profile_sill:g}; it must be a variance, 0 or more.")
 
     @property
-    def main(self) -> Part:
+    def main(self) -> ModelPart:
         """The part that the Model parameters speak of."""
         return self.parts[0]
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from ...covariance.model import Structure, Variogram
 from ..parameterisation import LONGEST_RANGE, Parameterisation, Point, nugget_parameter
 from ..request import ModelRequest
-from .model import Part, ProfileModel
+from .model import ModelPart, ProfileModel
 
 EXTRAS = ("second", "ground", "levels", "profile")  # what a fit may add to the main part
 _SILLS = (-14.0, 8.0)
@@ -37,7 +37,7 @@ class ProfileRequest:
         variogram = self.given_variogram
         if variogram is None or self.level_scale is None:
             return None
-        return ProfileModel((Part("both", variogram, self.level_scale),), self.profile_sill or 0.0)
+        return ProfileModel((ModelPart("both", variogram, self.level_scale),), self.profile_sill or 0.0)
 
     @property
     def extras(self) -> tuple[str, ...]:
@@ -77,16 +77,16 @@ class ProfileParameterisation:
     def model(self, point: Point) -> ProfileModel:
         """The model at a point within the `bounds`."""
         main = self.request.given_variogram or self.main.model(point)
-        parts = [Part("both", main, self._level_scale(point, "scale"))]
+        parts = [ModelPart("both", main, self._level_scale(point, "scale"))]
         direction = main.azimuth, main.ratio
         if "second" in self.extras:
             second = Variogram(0.0, self._structures(point, "second", self.main.length), *direction)
-            parts.append(Part("both", second, self._level_scale(point, "second scale")))
+            parts.append(ModelPart("both", second, self._level_scale(point, "second scale")))
         if "ground" in self.extras:
             ground = Variogram(0.0, self._structures(point, "ground", self.main.length), *direction)
-            parts.append(Part("ground", ground))
+            parts.append(ModelPart("ground", ground))
         if "levels" in self.extras:
-            parts.append(Part("levels", Variogram(0.0, self._structures(point, "levels", self.extent))))
+            parts.append(ModelPart("levels", Variogram(0.0, self._structures(point, "levels", self.extent))))
         shared = self._sill(point, "profile") if "profile" in self.extras else self.request.profile_sill
         return ProfileModel(tuple(parts), shared or 0.0)
 

@@ -19,7 +19,7 @@ from kriging_toolbox.core.methods.frk.latent import LatentMoments, Variances
 from kriging_toolbox.core.methods.frk.layout import BasisLayout, lay_out
 from kriging_toolbox.core.methods.frk.places import Places
 from kriging_toolbox.core.methods.frk.predictor import FixedRank, Scaling
-from kriging_toolbox.core.methods.frk.sums import Design, Sums
+from kriging_toolbox.core.methods.frk.sums import DesignMatrix, Sums
 
 CLOSE = {"rel": 1e-8, "abs": 1e-10}
 
@@ -61,7 +61,7 @@ class Problem:
         self.dissection = Dissection.of(basis, self.trend.size, self.cells.reach, feedback, dense=full)
         places = Places.of(coords, np.column_stack([self.terms, self.values]), self.errors)
         # Summed with another variance, so that the reweighting is tested too.
-        sums = Sums.of(Design(basis, self.cells, self.dissection), places, 0.3, feedback)
+        sums = Sums.of(DesignMatrix(basis, self.cells, self.dissection), places, 0.3, feedback)
         self.posterior = LatentMoments.of(sums, self.variances, feedback)
 
         self.keys = self.cells.keys(coords)

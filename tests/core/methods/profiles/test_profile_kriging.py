@@ -22,12 +22,14 @@ from kriging_toolbox.core.solvers.search.settings import Search
 from kriging_toolbox.core.variogram.file import read_variogram
 from kriging_toolbox.core.variogram.likelihood import Likelihood
 from kriging_toolbox.core.variogram.profiles.file import read_any_variogram, write_profile_model
-from kriging_toolbox.core.variogram.profiles.model import Part, ProfileModel
+from kriging_toolbox.core.variogram.profiles.model import ModelPart, ProfileModel
 from kriging_toolbox.core.variogram.profiles.parameterisation import ProfileRequest
 from kriging_toolbox.core.variogram.request import ModelRequest
 
 VERSION_2 = STORED / "variogram_v2.json"
-MODEL = ProfileModel((Part("both", Variogram(0.1, (Structure("exponential", 1.0, 300.0),)), 100.0),), 0.4)
+MODEL = ProfileModel(
+    (ModelPart("both", Variogram(0.1, (Structure("exponential", 1.0, 300.0),)), 100.0),), 0.4
+)
 
 
 def covariances(samples, model):
@@ -79,7 +81,7 @@ def test_a_long_gap_is_filled_with_the_stations_own_offset():
     values = np.sin(days) + 5.0 * (xy == xy[0]).all(axis=1)
     kept = np.r_[0:20, 100 : len(days)]
     survey = survey_of(xy[kept], days[kept], values[kept], TIME)
-    common = Part("levels", Variogram(1.0, (Structure("exponential", 1.0, 2.0),)))
+    common = ModelPart("levels", Variogram(1.0, (Structure("exponential", 1.0, 2.0),)))
     slight = replace(MODEL.main, variogram=Variogram(0.01, (Structure("exponential", 0.01, 300.0),)))
     modelled = model_profiles(survey, TIME, ProfileModel((slight, common), 4.0), Feedback())
     space = survey.samples.space

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..base.errors import KrigingError
-from ..data.tables.laboratory import NON_DETECT
-from ..data.tables.numbers import examples
+from ...base.arrays import Array
+from ...base.errors import KrigingError
+from .laboratory import NON_DETECT
+from .numbers import examples
 
 _TRUE = {"TRUE", "T", "YES", "Y", "1", "1.0"}
 _FALSE = {"FALSE", "F", "NO", "N", "0", "0.0", "", "="}
