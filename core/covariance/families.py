@@ -52,7 +52,8 @@ def _gaussian(t: Array, shape: float) -> Array:
 
 
 _STEPS_PER_LOG = 128
-_SMALLEST_LOG, _LARGEST_LOG = -24, 5
+_SMALLEST_LOG = -24
+_LARGEST_LOG = 5
 
 
 @lru_cache(maxsize=32)
@@ -64,7 +65,8 @@ def _matern_table(shape: float) -> tuple[Array, ...]:
         value = factor * special.kv(shape, t)
         slope = -factor * t * special.kv(shape - 1, t) / _STEPS_PER_LOG
     # K overflows near the origin for a large shape, where the correlation is flat at 1.
-    value, slope = np.where(np.isfinite(value), value, 1.0), np.where(np.isfinite(slope), slope, 0.0)
+    value = np.where(np.isfinite(value), value, 1.0)
+    slope = np.where(np.isfinite(slope), slope, 0.0)
     rise = np.diff(value)
     return slope[:-1] + slope[1:] - 2 * rise, 3 * rise - 2 * slope[:-1] - slope[1:], slope[:-1], value[:-1]
 

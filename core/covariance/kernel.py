@@ -75,7 +75,8 @@ class Kernel:
         terms = terms_of(model, samples.space.dimensions)
         origin = samples.coords.mean(axis=0)
         scale = sum(_variance(term, samples.coords - origin) for term in terms) or float(samples.errors.max())
-        parts, start = [], 0
+        parts = []
+        start = 0
         for term in terms:
             if term.model.ratio != 1:
                 samples.space.require_directions("RATIO", term.model.ratio)

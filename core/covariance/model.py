@@ -155,8 +155,10 @@ def stretch(model: Variogram | Anisotropy, coords: Array) -> Array:
     """Coordinates (..., d) in which the model is the same in every direction. Only the first two change."""
     if model.ratio == 1:
         return coords
-    sine, cosine = math.sin(math.radians(model.azimuth)), math.cos(math.radians(model.azimuth))
-    x, y = coords[..., 0], coords[..., 1]
+    sine = math.sin(math.radians(model.azimuth))
+    cosine = math.cos(math.radians(model.azimuth))
+    x = coords[..., 0]
+    y = coords[..., 1]
     further = np.moveaxis(coords[..., 2:], -1, 0)
     return np.stack([x * sine + y * cosine, (x * cosine - y * sine) / model.ratio, *further], axis=-1)
 

@@ -120,7 +120,8 @@ def orthonormalise(drift: Array, at_targets: Array) -> Array:
     dropped = np.zeros(len(drift), bool)
     lengths = np.sqrt(np.einsum("gpk,gpk->gp", drift, drift))
     for term in range(drift.shape[1]):
-        row, target_row = drift[:, term : term + 1], at_targets[:, term : term + 1]
+        row = drift[:, term : term + 1]
+        target_row = at_targets[:, term : term + 1]
         for _ in range(2 if term else 0):  # the second pass removes the rounding of the first
             shares = row @ drift[:, :term].transpose(0, 2, 1)
             row -= shares @ drift[:, :term]

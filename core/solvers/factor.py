@@ -67,11 +67,13 @@ class InverseFactor:
 
     def gram(self, columns: Array, rows: Array) -> Array:
         """MᵀC⁻¹M, where M holds `columns` and then the unit vectors of the ascending `rows`."""
-        white, first = self.times(columns), columns.shape[1]
+        white = self.times(columns)
+        first = columns.shape[1]
         result = np.zeros((first + len(rows),) * 2)
         for group in slices(len(self.panels), _GRAM_PANELS):
             panels = self.panels[group]
-            top, bottom = panels[0].shape[1] - len(panels[0]), panels[-1].shape[1]
+            top = panels[0].shape[1] - len(panels[0])
+            bottom = panels[-1].shape[1]
             part = np.zeros((bottom - top, first + np.searchsorted(rows, bottom)))
             part[:, :first] = white[top:bottom]
             for panel in panels:

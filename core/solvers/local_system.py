@@ -56,7 +56,8 @@ class LocalSystem:
         min_points: int,
         feedback: Feedback,
     ) -> LocalSystem:
-        places, noise = kernel.place(samples.coords), kernel.noise(samples)
+        places = kernel.place(samples.coords)
+        noise = kernel.noise(samples)
         system = cls(kernel, samples, trend, places, noise, finder, min_points)
         if kernel.nugget > FLOORS[1]:
             return system
@@ -70,7 +71,8 @@ class LocalSystem:
         return replace(system, noise=noise + FLOORS[1])
 
     def predict(self, targets: Targets, spread: bool, excluded: Array | None = None) -> Gaussian:
-        results, tallies = np.empty((5, len(targets))), Counter[str]()
+        results = np.empty((5, len(targets)))
+        tallies = Counter[str]()
         for part in slices(len(targets), self.finder.batch_size):
             some = targets.take(part)
             groups = self.finder.find(some.coords, None if excluded is None else excluded[part])
@@ -116,7 +118,8 @@ class LocalSystem:
             sides *= ~absent[:, None]
         diagonal = self.noise[sets] + (self.kernel.at_zero + offset[:, None])
         white, floored = whiten(pair_covariances(self.kernel, places, absent, offset), diagonal, sides)
-        known, towards = np.ascontiguousarray(white[:, : 1 + terms]), white[:, 1 + terms :]
+        known = np.ascontiguousarray(white[:, : 1 + terms])
+        towards = white[:, 1 + terms :]
         dropped = orthonormalise(known[:, 1:], target_drift)
         sums = known @ towards.transpose(0, 2, 1)
         unmet = target_drift - sums[:, 1:]
@@ -139,7 +142,8 @@ class LocalSystem:
 
     def _drift(self, sets: Array, absent: Array, targets: Targets) -> tuple[Array, Array]:
         """Terms at the neighbours (g, p, k) and targets (g, p, t), centred on each neighbourhood."""
-        trend, (groups, size) = self.trend, sets.shape
+        trend = self.trend
+        (groups, size) = sets.shape
         sharing = len(targets) // groups
         if trend is None or not (trend.order or trend.covariate_names):
             terms = 0 if trend is None else 1

@@ -88,7 +88,8 @@ def _estimate(
     bins = Bins(cutoff / binning.lags, binning.lags, robust, sectors, binning.direction, binning.tolerance)
     points = np.column_stack([coords - coords.min(axis=0), residuals])
     if len(points) <= all_pairs_up_to:
-        sums, taken = sum_all_pairs(points, bins, feedback), np.ones(binning.lags)
+        sums = sum_all_pairs(points, bins, feedback)
+        taken = np.ones(binning.lags)
     else:
         sums, taken = sum_sampled_pairs(points, bins, all_pairs_up_to**2 / 16, feedback)
         if taken.min() < 1:

@@ -13,7 +13,8 @@ from ..base.feedback import Feedback
 from ..base.threads import checkpoint, ordered_map, slices
 from ..data.trees import compact_order
 
-_ROWS, _COLUMNS = 80, 1024
+_ROWS = 80
+_COLUMNS = 1024
 _MOST_SLOTS = 200  # up to here, pairs beyond the cutoff are cheaper to sum than to clip
 _MOST_SAMPLES_IN_A_STAGE = 200_000
 # A lattice puts many pairs exactly on an edge, where rounding must not choose their bin.
@@ -78,7 +79,9 @@ def sum_all_pairs(points: Array, bins: Bins, feedback: Feedback) -> Array:
     reach = (bins.lags * (1 + _EDGE)) ** 2
 
     def sum_block(index: int) -> Array:
-        block, own_low, own_high = axes[:, blocks[index]], low[:, [index]], high[:, [index]]
+        block = axes[:, blocks[index]]
+        own_low = low[:, [index]]
+        own_high = high[:, [index]]
 
         def in_reach(lows: Array, highs: Array) -> Array:
             gap = np.maximum(np.maximum(lows - own_high, own_low - highs), 0)
@@ -113,7 +116,8 @@ def sum_sampled_pairs(points: Array, bins: Bins, budget: float, feedback: Feedba
     """
     count = len(points)
     pilot = pdist(points[subsample(count, 1500), :-1])
-    total, taken = np.zeros((3, bins.lags, bins.sectors)), np.ones(bins.lags)
+    total = np.zeros((3, bins.lags, bins.sectors))
+    taken = np.ones(bins.lags)
     stages = bins.lags.bit_length()
     for stage in range(stages):
         lags = bins.lags >> stage

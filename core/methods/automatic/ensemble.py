@@ -49,7 +49,9 @@ class Ensemble:
         """Its members are quick ones."""
         rows = subsample(len(evidence.samples), MOST_WITNESSES)
         witnesses = evidence.take(rows)
-        members, held_out, scores = [], [], []
+        members = []
+        held_out = []
+        scores = []
         for index, recipe in enumerate(recipes):
             member = Member.of(recipe, recipe.scores_of(evidence, feedback), feedback, quick=True)
             estimate = _as_measured(member.leave_one_out(rows, feedback), recipe, witnesses)

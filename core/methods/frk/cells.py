@@ -36,10 +36,8 @@ class FineCells:
         face: Array | int = 0
         if self.radius:
             # The factors settle ties on the cube's edges, where gridded samples lie.
-            rows, axis = (
-                np.arange(len(coords))[:, None],
-                (np.abs(coords) * [1, 1 + 1e-9, 1 + 2e-9]).argmax(axis=1),
-            )
+            rows = np.arange(len(coords))[:, None]
+            axis = (np.abs(coords) * [1, 1 + 1e-9, 1 + 2e-9]).argmax(axis=1)
             turned = coords[rows, (axis[:, None] + np.arange(3)) % 3]
             face = 2 * axis + (turned[:, 0] < 0)
             coords = self.radius * np.arctan(turned[:, 1:] / np.abs(turned[:, :1]))

@@ -63,7 +63,8 @@ class Dissection:
 
     def leaves_of(self, points: Array) -> list[tuple[int, Array]]:
         """The uncut pieces that hold any of `points`, each with its rows."""
-        found, waiting = [], [(len(self.pieces) - 1, np.arange(len(points)))]
+        found = []
+        waiting = [(len(self.pieces) - 1, np.arange(len(points)))]
         while waiting:
             index, rows = waiting.pop()
             piece = self.pieces[index]
@@ -91,7 +92,9 @@ class Dissection:
 class _Cutter:
     def __init__(self, basis: Basis, reach: Array, terms: int, feedback: Feedback) -> None:
         self.pieces: list[Piece] = []
-        self._centres, self._reach, self._feedback = basis.centres, reach, feedback
+        self._centres = basis.centres
+        self._reach = reach
+        self._feedback = feedback
         self._everywhere = len(basis) + np.arange(terms + 1)
 
     def add(self, functions: Array, bounds: Array, parent: Array | None, keep_all: bool = False) -> int:
@@ -100,7 +103,8 @@ class _Cutter:
         axis, cut, sides = self._best_cut(functions, bounds)
         shared = np.intersect1d(sides[0][0], sides[1][0]) if sides and not keep_all else functions
         if parent is None:
-            own, others = np.append(shared, self._everywhere[:-1]), self._everywhere[-1:]
+            own = np.append(shared, self._everywhere[:-1])
+            others = self._everywhere[-1:]
             in_parent = np.zeros(1, int)
         else:
             own = np.setdiff1d(shared, parent)
@@ -115,15 +119,18 @@ class _Cutter:
         best: tuple[int, float, list[tuple[Array, Array]]] = (0, 0.0, [])
         if len(functions) <= _SMALL_PIECE:
             return best
-        centres, reach = self._centres[functions], self._reach[functions]
+        centres = self._centres[functions]
+        reach = self._reach[functions]
         fewest = np.inf
         for axis in range(centres.shape[1]):
-            cut, sides = float(np.clip(np.median(centres[:, axis]), *bounds[:, axis])), []
+            cut = float(np.clip(np.median(centres[:, axis]), *bounds[:, axis]))
+            sides = []
             for end in (1, 0):
                 box = bounds.copy()
                 box[end, axis] = cut
                 sides.append((functions[np.linalg.norm(centres - centres.clip(*box), axis=1) <= reach], box))
             sizes = [len(members) for members, _ in sides]
             if max(sizes) <= _LEAST_GAIN * len(functions) and sum(sizes) < fewest:
-                best, fewest = (axis, cut, sides), sum(sizes)
+                best = (axis, cut, sides)
+                fewest = sum(sizes)
         return best

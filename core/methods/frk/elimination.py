@@ -39,12 +39,14 @@ class Elimination:
         cls, dissection: Dissection, add_own_part: Callable[[int, Array], None], feedback: Feedback
     ) -> Elimination:
         """`add_own_part(index, block)` adds what a piece itself contributes to the block of its columns."""
-        pieces, log_dets = dissection.pieces, np.zeros(len(dissection.pieces))
+        pieces = dissection.pieces
+        log_dets = np.zeros(len(dissection.pieces))
         steps: dict[int, tuple[Array, Array]] = {}
         remainders: dict[int, Array] = {}
 
         def eliminate(index: int) -> None:
-            own, width = pieces[index].own, len(pieces[index].columns)
+            own = pieces[index].own
+            width = len(pieces[index].columns)
             parts = [_spread(remainders.pop(c), pieces[c].in_parent, width) for c in pieces[index].children]
             block = np.add(parts[0], parts.pop(), out=parts[0]) if parts else np.zeros((width, width))
             add_own_part(index, block)
@@ -73,9 +75,12 @@ class Elimination:
 
         def descend(index: int) -> None:
             parent_mean, parent_covariance = parents.pop(index)
-            piece, (inverse, gain) = pieces[index], self.steps[index]
-            own, where = piece.own, piece.in_parent
-            mean, covariance = parent_mean[where], parent_covariance.take(where, axis=0).take(where, axis=1)
+            piece = pieces[index]
+            inverse, gain = self.steps[index]
+            own = piece.own
+            where = piece.in_parent
+            mean = parent_mean[where]
+            covariance = parent_covariance.take(where, axis=0).take(where, axis=1)
             if own:
                 cross = product(gain, covariance)
                 covariance = np.block([[inverse + product(cross, gain.T), cross], [cross.T, covariance]])

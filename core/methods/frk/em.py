@@ -55,7 +55,8 @@ class _Stride:
         self.forget()
 
     def forget(self) -> None:
-        self._moves, self._boosts = np.zeros(1), np.ones(1)
+        self._moves = np.zeros(1)
+        self._boosts = np.ones(1)
 
     def step(self, posterior: LatentMoments, evidence: VarianceEvidence) -> Variances:
         now = posterior.variances
@@ -66,14 +67,16 @@ class _Stride:
         # A move that has shrunk to a share q of the last has 1 / (1 - q) of itself still to go.
         share = np.divide(moves, self._moves, out=np.zeros(len(moves)), where=self._moves != 0)
         self._boosts = np.clip(self._boosts / (1 - np.minimum(share, 0.6)), 1, 16)
-        self._moves, self._boosts[-1] = moves, 1
+        self._moves = moves
+        self._boosts[-1] = 1
         # A variance that overshoots towards 0 would take many steps to come back.
         limit = np.clip(np.abs(moves), 1, 3)
         return _variances(posterior, evidence, current * np.exp(np.clip(moves * self._boosts, -limit, limit)))
 
 
 def _variances(posterior: LatentMoments, evidence: VarianceEvidence, updated: Array) -> Variances:
-    now, updated = posterior.variances, np.maximum(updated, LEAST_VARIANCE)
+    now = posterior.variances
+    updated = np.maximum(updated, LEAST_VARIANCE)
     point = now.point + (updated[-1] - 1) / np.mean(1 / posterior.sums.noise)
     return Variances(
         np.minimum(updated[:-2], _MOST_LEVEL_VARIANCE)
@@ -88,7 +91,9 @@ def maximise(
     sums: Sums, start: Variances, most_iterations: int, feedback: Feedback
 ) -> tuple[LatentMoments, EmHistory]:
     posterior = LatentMoments.of(sums, start, feedback)
-    history, stride, hold_point = [posterior.log_likelihood], _Stride(), False
+    history = [posterior.log_likelihood]
+    stride = _Stride()
+    hold_point = False
     # A full K has more entries than one map can tell, and creeps on for ever by gains that mean nothing.
     tolerance = 0.005 + (0.02 if start.is_full else 5e-5) * len(sums.design.basis)
     for iteration in range(most_iterations):

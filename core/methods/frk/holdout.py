@@ -34,7 +34,8 @@ def hold_out(survey: Survey, fit: FrkFit, feedback: Feedback) -> list[Validation
     order, starts = group_by_place(coords)
     sizes = np.diff(starts, append=len(order))
     # Readings at one place leave together, and one of them is scored.
-    place, scored = np.empty(len(order), int), np.sort(order[starts + generator.integers(sizes)])
+    place = np.empty(len(order), int)
+    scored = np.sort(order[starts + generator.integers(sizes)])
     place[order] = np.repeat(np.arange(len(starts)), sizes)
     patches = FineCells.over(coords, round_number(diagonal(coords) / _PATCHES_ACROSS), survey.samples.space)
     patch = np.unique(patches.keys(coords), return_inverse=True)[1]
@@ -56,7 +57,8 @@ def _validate(
 ) -> Validation:
     description = f"{_FOLDS} folds of {kind}"
     if len(scored) > _FEW_PLACES:
-        scored, description = scored[labels[scored] == 0], f"a tenth of the {kind}"
+        scored = scored[labels[scored] == 0]
+        description = f"a tenth of the {kind}"
     # So many places settle the few variances, with or without a tenth of them.
     iterations = 1 if len(scored) > _FEW_PLACES else fit.settings.max_iterations
     folds = Folds(scored[subsample(len(scored), _MOST_SCORED)], labels, description)
@@ -69,7 +71,8 @@ def validate_fit(
     survey: Survey, fit: FrkFit, folds: Folds, feedback: Feedback, iterations: int
 ) -> Validation:
     """Each fold keeps the basis, and takes `iterations` steps of EM from the fit's variances."""
-    start, settings = fit.predictor.variances, replace(fit.settings, max_iterations=iterations)
+    start = fit.predictor.variances
+    settings = replace(fit.settings, max_iterations=iterations)
 
     def refit(samples: Samples) -> FixedRank:
         if start.is_full:  # it has memorised the held-out values, so it must start afresh

@@ -51,7 +51,9 @@ class LatentMoments:
     @classmethod
     def of(cls, sums: Sums, variances: Variances, feedback: Feedback) -> LatentMoments:
         sums = sums.reweighted(variances.point, feedback)
-        basis, dissection, places = sums.design.basis, sums.design.dissection, sums.places
+        basis = sums.design.basis
+        dissection = sums.design.dissection
+        places = sums.places
         if variances.is_full:
             inverse, log_det = inverse_factor(variances.coefficients)
         else:
@@ -59,7 +61,8 @@ class LatentMoments:
             log_det = -np.log(precision).sum()
 
         def add_own_part(index: int, block: Array) -> None:
-            piece, found = dissection.pieces[index], sums.pieces.get(index)
+            piece = dissection.pieces[index]
+            found = sums.pieces.get(index)
             if found is not None:
                 scaled = found.means / np.sqrt(variances.cell + 1 / (sums.factor * found.weights))[:, None]
                 block += product(scaled.T, scaled)
@@ -92,12 +95,15 @@ class LatentMoments:
         return signal / (1 + signal)
 
     def evidence(self, feedback: Feedback) -> VarianceEvidence:
-        design, second_moments = self.sums.design, []
-        basis, levels = design.basis, len(design.basis.levels)
+        design = self.sums.design
+        second_moments = []
+        basis = design.basis
+        levels = len(design.basis.levels)
 
         def of_piece(index: int, mean: Array, covariance: Array) -> Array:
             functions = design.functions(index)[: design.dissection.pieces[index].own]
-            own, totals = slice(len(functions)), np.zeros((3, levels + 2))
+            own = slice(len(functions))
+            totals = np.zeros((3, levels + 2))
             for total, amounts in zip(totals, (None, mean[own] ** 2, covariance.diagonal()[own])):
                 total[:levels] = np.bincount(basis.level_of[functions], amounts, levels)
             if self.variances.is_full and len(functions):
@@ -112,7 +118,8 @@ class LatentMoments:
 
     def point_variance_left(self, feedback: Feedback) -> float:
         """δ's variance less what the surface explains within cells, since a map does not average S."""
-        sums, sharp = self.sums, _sharp_columns(self.sums, self.variances)
+        sums = self.sums
+        sharp = _sharp_columns(self.sums, self.variances)
 
         def explained_in(index: int, mean: Array, covariance: Array) -> float:
             if index not in sums.pieces:
@@ -127,7 +134,9 @@ class LatentMoments:
         return self.variances.point - explained / (freedom * float(np.mean(1 / sums.noise)))
 
     def _fine_evidence(self, piece: int, mean: Array, covariance: Array) -> Array:
-        found, factor, share = self.sums.pieces[piece], self.sums.factor, self.cell_shares(piece)
+        found = self.sums.pieces[piece]
+        factor = self.sums.factor
+        share = self.cell_shares(piece)
         squares = (found.means @ mean) ** 2
         spreads = np.einsum("ij,ij->i", product(found.means, covariance), found.means)
         rest = factor * found.weights * (1 - share) ** 2

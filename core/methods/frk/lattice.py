@@ -65,7 +65,8 @@ class Lattice:
     @classmethod
     def over(cls, region: Region, layout: str, level: int) -> Lattice:
         """Level 0 has three spacings along the longer side, and each further level twice as many."""
-        radius, spacing = region.radius, float(region.sides.max()) / 3
+        radius = region.radius
+        spacing = float(region.sides.max()) / 3
         if radius:
             rings = max(round(np.pi * radius / (spacing * _ROW_HEIGHT[layout])), 4)
             spacing = np.pi * radius / (rings + rings % 2) / _ROW_HEIGHT[layout]
@@ -77,7 +78,8 @@ class Lattice:
             low, high = max(low, -np.pi * radius / 2), min(high, np.pi * radius / 2)
         rows = np.arange(np.ceil(low / height - 0.5), np.floor(high / height - 0.5) + 1)
         north = origin + (rows + 0.5) * height
-        step, around = np.full(len(rows), spacing), np.full(len(rows), np.inf)
+        step = np.full(len(rows), spacing)
+        around = np.full(len(rows), np.inf)
         if radius:
             around = np.round(2 * np.pi * radius * np.cos(north / radius) / spacing)
             step = 2 * np.pi * radius / around
@@ -98,8 +100,10 @@ class Lattice:
         """At least the centres within `distance` of `coords`: along tracks, few of the whole lattice."""
         chart = _to_chart(coords, self.region.radius)
         steps = int(distance / (self.spacing * _ROW_HEIGHT["hexagonal"])) + 2
-        offsets, firsts = np.arange(-steps, steps + 1), self.counts.cumsum() - self.counts
-        nearest_row, found = np.searchsorted(self.north, chart[:, 1]), []
+        offsets = np.arange(-steps, steps + 1)
+        firsts = self.counts.cumsum() - self.counts
+        nearest_row = np.searchsorted(self.north, chart[:, 1])
+        found = []
         for offset in offsets:
             row = np.clip(nearest_row + offset, 0, len(self.north) - 1)[:, None]
             column = np.round((chart[:, :1] - self.start[row]) / self.step[row]).astype(np.int64) + offsets
@@ -141,6 +145,7 @@ def _spiral(region: Region, count: int, level: int) -> tuple[Array, float]:
     east, north = (np.abs(region.middle) + region.sides / 2) / region.radius
     depth = 1 - min(np.cos(east), np.cos(east) * np.cos(north))
     z = 1 - depth * (np.arange(count) + 0.5) / count
-    turn, ring = np.arange(count) * _GOLDEN_ANGLE + level, np.sqrt(1 - z**2)
+    turn = np.arange(count) * _GOLDEN_ANGLE + level
+    ring = np.sqrt(1 - z**2)
     centres = region.radius * np.column_stack([ring * np.cos(turn), ring * np.sin(turn), z])
     return centres, float(region.radius * np.sqrt(2 * np.pi * depth / count))

@@ -144,7 +144,8 @@ def _complete(numbers: Array, radii: Array, ids: Array, feedback: Feedback) -> t
         raise KrigingError(
             f"BASIS has more than the limit of {MAX_BASIS_LEVELS} levels. Give like radii one level."
         )
-    numbers, radii = numbers.copy(), radii.copy()
+    numbers = numbers.copy()
+    radii = radii.copy()
     usual = np.array([np.median(radii[whole & (numbers == number)]) for number in known])
     for number, radius in zip(known, usual):
         radii[np.isnan(radii) & (numbers == number)] = radius

@@ -179,7 +179,8 @@ def fit_frk(
 
 def _scale(samples: Samples, trend: Trend) -> tuple[Scaling, Array]:
     """The scaling, and the columns of the trend's terms followed by the scaled residuals."""
-    terms, level = trend.design(samples.coords, samples.covariates), samples.values.mean()
+    terms = trend.design(samples.coords, samples.covariates)
+    level = samples.values.mean()
     coefficients = np.linalg.lstsq(terms.T @ terms, terms.T @ (samples.values - level), rcond=None)[0]
     coefficients[0] += level
     residuals = samples.values - terms @ coefficients

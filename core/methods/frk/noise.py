@@ -16,7 +16,9 @@ from ...data.space import Space
 from ...data.trees import break_ties, search_tree
 from .cells import FineCells
 
-_ANCHORS, _NEIGHBOURS, _LAGS = 20_000, 12, 6
+_ANCHORS = 20_000
+_NEIGHBOURS = 12
+_LAGS = 6
 _MANY_TIES = 0.03  # the share of close pairs with equal values
 
 
@@ -35,21 +37,24 @@ class NearOrigin:
 
 
 def variogram_near_origin(samples: Samples, residuals: Array, feedback: Feedback) -> NearOrigin:
-    """Each place has one voice, however long a vehicle was parked there."""
+    """Each place counts once, however long a vehicle was parked there."""
     order, starts = group_by_place(samples.coords)
     sizes = np.diff(starts, append=len(order))
     feedback.check()
     repeated = _variance_of_repeats(residuals[order], starts, sizes)
     # One reading at random: a mean or a median would hold less noise than the other places do.
-    voices = order[starts + np.random.default_rng(0).integers(sizes)]
+    readings = order[starts + np.random.default_rng(0).integers(sizes)]
     feedback.check()
-    first, second = (voices[ends] for ends in _close_pairs(samples.coords[voices], samples.space, feedback))
+    first, second = (
+        readings[ends] for ends in _close_pairs(samples.coords[readings], samples.space, feedback)
+    )
     distance = np.linalg.norm(samples.coords[first] - samples.coords[second], axis=1)
     # The widest gaps belong to lone samples, and are far from the origin.
     cutoff = np.quantile(distance, 0.9) * (1 + 1e-6)
     first, second, distance = (each[distance <= cutoff] for each in (first, second, distance))
     bins = np.unique(np.minimum(distance / cutoff * _LAGS, _LAGS - 1).astype(int), return_inverse=True)[1]
-    pairs, steps = np.bincount(bins), np.abs(residuals[first] - residuals[second])
+    pairs = np.bincount(bins)
+    steps = np.abs(residuals[first] - residuals[second])
     if np.mean(samples.values[first] == samples.values[second]) > _MANY_TIES:
         # Square roots make ties count for far too little, so counts are guarded by capping the largest steps.
         gamma = np.bincount(bins, np.minimum(steps, np.quantile(steps, 0.995)) ** 2) / (2 * pairs)
@@ -88,7 +93,8 @@ def _close_pairs(coords: Array, space: Space, feedback: Feedback) -> tuple[Array
 def _line(lag: Array, pairs: Array, gamma: Array) -> tuple[float, float]:
     """Weighted as Cressie does, by pairs over the line's squared height. A variogram does not fall."""
     level = float(np.average(gamma, weights=pairs))
-    intercept, slope = level, 0.0
+    intercept = level
+    slope = 0.0
     for _ in range(3 if len(lag) > 1 and level > 0 else 0):
         heights = np.maximum(intercept + slope * lag, 0.1 * level) / level
         slope, intercept = np.polyfit(lag / lag[-1], gamma, 1, w=np.sqrt(pairs) / heights) / [lag[-1], 1]

@@ -22,7 +22,8 @@ class Places:
     @classmethod
     def of(cls, coords: Array, columns: Array, errors: Array) -> Places:
         order, starts = group_by_place(coords)
-        columns, errors = columns[order], errors[order]
+        columns = columns[order]
+        errors = errors[order]
         if len(starts) == len(order):
             return cls(coords[order], columns, errors, np.zeros((columns.shape[1],) * 2), 0.0, len(order))
         merged = 1 / np.add.reduceat(1 / errors, starts)

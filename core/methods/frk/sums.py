@@ -100,10 +100,13 @@ class Sums:
 
     def _sum_piece(self, index: int, rows: Array, keys: Array) -> PieceSums:
         order = np.argsort(keys, kind="stable")
-        rows, (keys, cell) = rows[order], np.unique(keys[order], return_inverse=True)
-        places, width = self.places, len(self.design.dissection.pieces[index].columns)
+        rows = rows[order]
+        (keys, cell) = np.unique(keys[order], return_inverse=True)
+        places = self.places
+        width = len(self.design.dissection.pieces[index].columns)
         roots = 1 / np.sqrt(self.point_variance + places.errors[rows])
-        products, totals = np.zeros((width, width)), np.zeros((len(keys), width))
+        products = np.zeros((width, width))
+        totals = np.zeros((len(keys), width))
         for part in slices(len(rows), ROWS_AT_ONCE):
             checkpoint()
             block = self.design.block(index, places.coords[rows[part]], places.columns[rows[part]])

@@ -64,7 +64,8 @@ class Kriging:
         met = self.system.samples.take(samples)
         same = np.isclose(met.covariates, targets.covariates[rows], rtol=1e-9, atol=0).all(axis=1)
         same &= (met.errors == 0) & np.isfinite(estimate.mean[rows])
-        estimate.mean[rows[same]], estimate.variance[rows[same]] = met.values[same], 0.0
+        estimate.mean[rows[same]] = met.values[same]
+        estimate.variance[rows[same]] = 0.0
         return self._restore(estimate)
 
     def leave_one_out(self, rows: Array) -> Gaussian:
@@ -72,8 +73,11 @@ class Kriging:
 
     def _predict_where_known(self, targets: Targets, spread: bool) -> Gaussian:
         rows = np.flatnonzero(np.isfinite(np.hstack([targets.coords, targets.covariates])).all(axis=1))
-        part, whole = self.predict(targets.take(rows), spread=spread), np.full((3, len(targets)), np.nan)
-        whole[0, rows], whole[1, rows], whole[2, rows] = part.mean, part.variance, part.lagrange
+        part = self.predict(targets.take(rows), spread=spread)
+        whole = np.full((3, len(targets)), np.nan)
+        whole[0, rows] = part.mean
+        whole[1, rows] = part.variance
+        whole[2, rows] = part.lagrange
         return Gaussian(whole[0], whole[1], whole[2], tallies=part.tallies)
 
     def _predict_with_cut_off(self, cut_off: CutOff, targets: Targets, spread: bool) -> Gaussian:
@@ -91,7 +95,8 @@ class Kriging:
         return Gaussian(mean, variance, lagrange, tallies=tallies)
 
     def _restore(self, estimate: Gaussian) -> Gaussian:
-        mean, scale = estimate.mean + self.level, self.system.kernel.scale
+        mean = estimate.mean + self.level
+        scale = self.system.kernel.scale
         tallies = {**estimate.tallies, OVERSHOOT: self.plausible.count_beyond(mean)}
         return Gaussian(
             mean,

@@ -17,7 +17,9 @@ SIDE = 13
 def _terms(unit: Array, out: Array) -> Array:
     """Products of Chebyshev polynomials (TERMS, m), up to the total degree, at `unit` (2, m) in [−1, 1]."""
     single = np.empty((DEGREE + 1, *unit.shape))
-    single[0], single[1], twice = 1.0, unit, 2 * unit
+    single[0] = 1.0
+    single[1] = unit
+    twice = 2 * unit
     for degree in range(2, DEGREE + 1):
         np.multiply(twice, single[degree - 1], out=single[degree])
         single[degree] -= single[degree - 2]

@@ -65,7 +65,8 @@ class Expansion:
     def rough(self, box: Patch) -> Array:
         """Which near samples have a peak or a kink that could slip between the box's nodes."""
         closest, farthest = box.distances(self.system.places[self.near, :2])
-        reach, kernel = box.half.max(), self.system.kernel
+        reach = box.half.max()
+        kernel = self.system.kernel
         rough = closest < 0.5 * reach + kernel.tolerance
         for each in kernel.model.structures:
             if FAMILIES[each.family].edge and each.range is not None and each.range < 8 * reach:
@@ -74,7 +75,9 @@ class Expansion:
 
     def narrowed(self, box: Patch, budget: Budget, spread: bool, most_exact: int) -> Expansion | None:
         """The expansion for a box within this one; None if over `most_exact` samples must stay exact."""
-        system, near, exact = self.system, self.near, self.exact
+        system = self.system
+        near = self.near
+        exact = self.exact
         rough = self.rough(box)
         if rough[:exact].sum() > most_exact:
             return None
@@ -94,14 +97,14 @@ class Expansion:
         mean = self.mean @ coefficients[:TERMS] + (mean_weights * ~in_mean) @ coefficients[TERMS:]
         levels = coefficients[TERMS:, 0]
         mean[0] += mean_weights[in_mean] @ levels[in_mean]
-        kept, drift, form = np.flatnonzero(in_variance), self.drift, None
+        kept = np.flatnonzero(in_variance)
+        drift = self.drift
+        form = None
         if spread:
             change = coefficients[: TERMS + exact]
             change[TERMS + kept, 1:] = 0
-            drift, form = (
-                np.hstack([product(drift, change), drift[:, TERMS + kept]]),
-                self._reduced(change, kept),
-            )
+            drift = np.hstack([product(drift, change), drift[:, TERMS + kept]])
+            form = self._reduced(change, kept)
         order = np.concatenate([kept, np.flatnonzero(in_mean & ~in_variance)])
         base = (self.base + levels)[order]
         return Expansion(system, self.nugget, box, near[order], base, len(kept), mean, drift, form)
@@ -141,9 +144,11 @@ class Expansion:
         """The form in new features: the polynomials that `change` gives, and the `kept` samples."""
         if self.form is None:
             return self.system.factor.gram(change[TERMS:], kept)
-        half, rows = product(self.form, change), TERMS + kept
+        half = product(self.form, change)
+        rows = TERMS + kept
         form = np.empty((TERMS + len(kept),) * 2)
-        form[:TERMS, :TERMS], form[TERMS:, :TERMS] = product(change.T, half), half[rows]
+        form[:TERMS, :TERMS] = product(change.T, half)
+        form[TERMS:, :TERMS] = half[rows]
         form[:TERMS, TERMS:] = half[rows].T
         for block in slices(len(rows), _ROWS_AT_ONCE):
             form[TERMS:][block, TERMS:] = self.form[rows[block]].take(rows, axis=1)

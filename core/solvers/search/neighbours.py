@@ -58,6 +58,16 @@ def absent_last(sets: Array) -> Array:
     return np.take_along_axis(sets, np.argsort(sets < 0, axis=1, kind="stable"), axis=1)
 
 
+def first_distinct(numbers: Array, count: int) -> Array:
+    """The first `count` of each row that are neither -1 nor a repeat; then -1."""
+    order = np.argsort(numbers, axis=1, kind="stable")
+    ascending = np.take_along_axis(numbers, order, axis=1)
+    ascending[:, 1:][np.diff(ascending, axis=1) == 0] = -1
+    distinct = np.empty_like(numbers)
+    np.put_along_axis(distinct, order, ascending, axis=1)
+    return absent_last(distinct)[:, :count]
+
+
 def nearest(tree: cKDTree, coords: Array, count: int, radius: float = np.inf) -> tuple[Array, Array]:
     """Distances and rows (m, count), nearest first; infinity and -1 where there are fewer."""
     distances, rows = (each.reshape(len(coords), count) for each in tree.query(coords, count, 0, 2, radius))

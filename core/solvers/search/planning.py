@@ -22,7 +22,8 @@ _DEFAULT_SECTOR_COUNT = 32
 
 def require_feasible(size: int, search: Search) -> None:
     """Needs no model, so it can refuse before the fit."""
-    count, cure = search.max_points, f"Leave MAX_POINTS unset, or set MAX_POINTS={_DEFAULT_COUNT}."
+    count = search.max_points
+    cure = f"Leave MAX_POINTS unset, or set MAX_POINTS={_DEFAULT_COUNT}."
     if count is None:
         return
     if MAX_NEIGHBOURS < count < size:
@@ -42,7 +43,8 @@ def is_large(size: int, search: Search) -> bool:
 
 def choose_finder(samples: Samples, search: Search, feedback: Feedback) -> tuple[Finder | None, str]:
     """The neighbourhood, None for a global system, and its description."""
-    size, count = len(samples), search.max_points
+    size = len(samples)
+    count = search.max_points
     require_feasible(size, search)
     if count is None and search.sectors > 1:
         count = max(_DEFAULT_SECTOR_COUNT, 2 * search.min_points)

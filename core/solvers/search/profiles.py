@@ -18,7 +18,7 @@ from ...data.profiles.space import ProfileSpace
 from ...data.samples import Samples
 from ...data.trees import break_ties, search_tree
 from ..patches.cover import Cover
-from .neighbours import Groups, absent_last, nearest
+from .neighbours import Groups, absent_last, first_distinct, nearest
 
 _RUNGS = np.array([0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 28, 40, 56, 80])  # strides beyond the adjacent one
 _RANK_SHIFT = 4  # the larger, the more alike are the shares of the nearest few profiles
@@ -119,7 +119,7 @@ class AcrossProfiles:
             if self.radius is not None:
                 apart = np.linalg.norm(self.places[positions] - places[part, None], axis=2)
                 positions[apart > self.radius] = -1
-            chosen = _first_distinct(positions, self.count)
+            chosen = first_distinct(positions, self.count)
             sets[part, : chosen.shape[1]] = np.where(chosen < 0, -1, self.index.rows[chosen])
         return sets
 
@@ -149,7 +149,7 @@ class AcrossProfiles:
         count = min(self.count, len(self.index.numbers))
         anchors = np.column_stack([places, levels * self.level_scale])
         marks = nearest(self.marks, anchors, min(_SPARE * count, self.marks.n))[1]
-        profiles = _first_distinct(np.column_stack([own, self.profile_of_mark[marks]]), count)
+        profiles = first_distinct(np.column_stack([own, self.profile_of_mark[marks]]), count)
         positions = self.index.nearest(np.maximum(profiles, 0), levels[:, None])
         squares = np.square(self.places[positions] - places[:, None]).sum(axis=2)
         squares += np.square((self.index.levels[positions] - levels[:, None]) * self.level_scale)
@@ -187,13 +187,3 @@ def _wishes(profiles: int, count: int) -> tuple[Array, Array]:
     order = np.argsort((ranks + _RANK_SHIFT) * (np.abs(rungs) + 1), kind="stable")
     order = order[(np.arange(len(order)) < _SPARE * count) | (rungs[order] == 0)]
     return ranks[order], rungs[order]
-
-
-def _first_distinct(numbers: Array, count: int) -> Array:
-    """The first `count` of each row that are neither -1 nor a repeat; then -1."""
-    order = np.argsort(numbers, axis=1, kind="stable")
-    ascending = np.take_along_axis(numbers, order, axis=1)
-    ascending[:, 1:][np.diff(ascending, axis=1) == 0] = -1
-    distinct = np.empty_like(numbers)
-    np.put_along_axis(distinct, order, ascending, axis=1)
-    return absent_last(distinct)[:, :count]

@@ -26,7 +26,8 @@ class Thinning:
 def thinned_levels(tree: cKDTree, step: float, fewest: int, feedback: Feedback) -> tuple[Thinning, ...]:
     """All samples, then one for each cell of grids that widen by `step`, until `fewest` remain."""
     levels = [Thinning(np.arange(tree.n), tree)]
-    corner, extent = tree.mins, float((tree.maxes - tree.mins).max())
+    corner = tree.mins
+    extent = float((tree.maxes - tree.mins).max())
     spacing = np.quantile(nearest(tree, tree.data[subsample(tree.n, 2_000)], 5)[0][:, -1], 0.25)
     # An odd factor keeps the grids' lines off the rows of a lattice, where rounding would decide.
     side = 1.0137 * max(min(spacing, extent), 1e-7 * extent) * step

@@ -9,6 +9,7 @@ from ...base.threads import checkpoint, slices
 from ...covariance.coregionalisation import LinearModel
 from ...data.stacking import Stacking
 from ...data.trees import break_ties, compact_order, earlier_neighbours, search_tree
+from ..search.neighbours import first_distinct
 from ..vecchia import SparseFactor, Vecchia, batch_slices
 from .matrices import Batch
 
@@ -59,15 +60,5 @@ def _members(coords: Array, response: Array, count: int, known: int) -> Array:
     chosen = []
     for part in slices(len(rows), _ROWS_AT_ONCE):
         checkpoint()
-        chosen.append(_first_distinct(candidates[part], count))
+        chosen.append(first_distinct(candidates[part], count))
     return np.column_stack([np.vstack(chosen), rows])
-
-
-def _first_distinct(candidates: Array, count: int) -> Array:
-    order = np.argsort(candidates, axis=1, kind="stable")
-    ordered = np.take_along_axis(candidates, order, axis=1)
-    ordered[:, 1:][ordered[:, 1:] == ordered[:, :-1]] = -1
-    np.put_along_axis(candidates, order, ordered, axis=1)
-    return np.take_along_axis(
-        candidates, np.argsort(candidates < 0, axis=1, kind="stable")[:, :count], axis=1
-    )
