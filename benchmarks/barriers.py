@@ -1,6 +1,8 @@
 """What barriers gain beside a wall, in a horseshoe and in the Aral Sea, and what they cost."""
 
 import json
+from dataclasses import dataclass
+from itertools import chain
 
 import harness
 import numpy as np
@@ -16,6 +18,7 @@ from kriging_toolbox.core.variogram.request import ModelRequest
 
 SAMPLES = 200
 NOISE = 0.05
+DRAWS = 10
 TIP = np.array([50.0, 70])
 WALL = LineString([(50, -200), TIP])
 SIDE = 100_000
@@ -52,44 +55,72 @@ def land_about_the_horseshoe():
     return box(-2, -2, 5, 2).difference(Polygon(shore))
 
 
-def synthetic(field, low, high):
-    """Noisy rows to krige, and places with their true and their measured values."""
-    generator = np.random.default_rng(0)
+@dataclass(frozen=True)
+class Trial:
+    """Rows to krige, and other places with their true and their measured values."""
+
+    rows: Rows
+    places: np.ndarray
+    truth: np.ndarray
+    measured: np.ndarray
+
+
+def synthetic(field, low, high, seed):
+    generator = np.random.default_rng(seed)
     xy = generator.uniform(low, high, (5_000, 2))
     xy = xy[np.isfinite(field(xy))]
     measured = field(xy) + generator.normal(0, NOISE, len(xy))
-    return Rows(xy[:SAMPLES], measured[:SAMPLES]), xy[SAMPLES:], field(xy[SAMPLES:]), measured[SAMPLES:]
+    places = xy[SAMPLES:]
+    return Trial(Rows(xy[:SAMPLES], measured[:SAMPLES]), places, field(places), measured[SAMPLES:])
 
 
-def cases():
-    """Each is a name, barriers, the four results of `synthetic`, and which places lie by the barrier."""
-    data = synthetic(head, 0, 100)
-    x, y = data[1].T
-    is_beside = np.abs(x - TIP[0]) < 10
-    yield "Within 10 m of a wall, up to its open end", [WALL], *data, is_beside & (y < TIP[1])
-    yield "The same, but for the last 10 m", [WALL], *data, is_beside & (y < TIP[1] - 10)
-    data = synthetic(horseshoe, (-1, -1), (3.4, 1))
-    x, y = data[1].T
-    yield "The inner shores of a horseshoe", [land_about_the_horseshoe()], *data, (x > 0) & (np.abs(y) < 0.3)
-    if path := harness.data_file("aral_chlorophyll.csv"):
-        table = harness.read_csv(path)
-        lake = shape(json.loads(path.with_name("aral_shore.geojson").read_text())["features"][0]["geometry"])
-        x, y = table["lon"], table["lat"]
-        xy = np.column_stack([x, y])
-        for side, west, east in (("western", 58.6, 58.9), ("eastern", 58.9, 59.3)):
-            is_out = (x > west) & (x < east) & (y < 45.2)
-            rows = Rows(xy[~is_out], table["chl"][~is_out], "EPSG:4326")
-            values = table["chl"][is_out]
-            name = f"Aral Sea, the peninsula's {side} side held out"
-            yield name, [lake.boundary], rows, xy[is_out], values, values, slice(None)
+def scores(trial, barriers, is_beside):
+    """The RMSE by the barrier without and with it, and the coverage at all places."""
+    estimates = [kriged(trial.rows, each)(trial.places) for each in (None, barriers)]
+    beside = is_beside(*trial.places.T)
+    errors = [np.sqrt(np.nanmean((each.mean - trial.truth)[beside] ** 2)) for each in estimates]
+    misses = np.abs(estimates[1].mean - trial.measured) / np.sqrt(estimates[1].variance)
+    return *errors, np.mean(misses[np.isfinite(misses)] < 1.96)
 
 
-def accuracy(name, barriers, rows, places, truth, measured, is_beside):
-    estimates = [kriged(rows, each)(places) for each in (None, barriers)]
-    without, with_them = (np.sqrt(np.nanmean((each.mean - truth)[is_beside] ** 2)) for each in estimates)
-    scores = np.abs(estimates[1].mean - measured) / np.sqrt(estimates[1].variance)
-    coverage = np.mean(scores[np.isfinite(scores)] < 1.96)
-    return name, f"{without:.3g}", f"{with_them:.3g}", f"{with_them / without:.3f}", f"{coverage:.3f}"
+def median_and_range(values):
+    span = f" ({values.min():.3f} to {values.max():.3f})" if len(values) > 1 else ""
+    return f"{np.median(values):.3f}{span}"
+
+
+def accuracy_row(name, trials, barriers, is_beside):
+    without, with_them, coverage = np.transpose([scores(trial, barriers, is_beside) for trial in trials])
+    errors = [f"{np.median(each):.3g}" for each in (without, with_them)]
+    return name, *errors, median_and_range(with_them / without), median_and_range(coverage)
+
+
+def synthetic_rows(draws):
+    def by_the_wall(x, y):
+        return (np.abs(x - TIP[0]) < 10) & (y < TIP[1])
+
+    def by_the_inner_shores(x, y):
+        return (x > 0) & (np.abs(y) < 0.3)
+
+    trials = [synthetic(head, 0, 100, seed) for seed in range(draws)]
+    yield accuracy_row("Within 10 m of a wall, up to its open end", trials, [WALL], by_the_wall)
+    trials = [synthetic(horseshoe, (-1, -1), (3.4, 1), seed) for seed in range(draws)]
+    land = land_about_the_horseshoe()
+    yield accuracy_row("The inner shores of a horseshoe", trials, [land], by_the_inner_shores)
+
+
+def aral_rows():
+    if (path := harness.data_file("aral_chlorophyll.csv")) is None:
+        return
+    table = harness.read_csv(path)
+    lake = shape(json.loads(path.with_name("aral_shore.geojson").read_text())["features"][0]["geometry"])
+    xy = np.column_stack([table["lon"], table["lat"]])
+    for side, west, east in (("western", 58.6, 58.9), ("eastern", 58.9, 59.3)):
+        is_out = (table["lon"] > west) & (table["lon"] < east) & (table["lat"] < 45.2)
+        rows = Rows(xy[~is_out], table["chl"][~is_out], "EPSG:4326")
+        values = table["chl"][is_out]
+        trial = Trial(rows, xy[is_out], values, values)
+        name = f"Aral Sea, the peninsula's {side} side held out"
+        yield accuracy_row(name, [trial], [lake.boundary], lambda x, y: slice(None))
 
 
 def coast(vertices):
@@ -125,10 +156,11 @@ def cost(folder, samples, vertices, side):
 
 
 if __name__ == "__main__":
-    sizes = (100, 1_000, 100) if harness.is_quick(__doc__) else (1_000, 10_000, 1_000)
+    quick = harness.is_quick(__doc__)
+    sizes = (100, 1_000, 100) if quick else (1_000, 10_000, 1_000)
     print("Barriers. Targets: a ratio under 0.08 beside the wall, and a coverage of 0.92 to 0.98.\n")
     header = ["Where", "RMSE without", "RMSE with", "Ratio", "Coverage"]
-    harness.print_table(header, (accuracy(*case) for case in cases()))
+    harness.print_table(header, chain(synthetic_rows(1 if quick else DRAWS), aral_rows()))
     print("Fit, prediction and standard deviation. Target: 60 s and 1.5 GB.\n")
     with harness.scratch_folder() as folder:
         harness.print_table(["Samples", "Vertices", "Cells", "Time", "Peak memory"], [cost(folder, *sizes)])

@@ -52,6 +52,18 @@ def time_only_once():
     _repeats = 1
 
 
+@contextmanager
+def untimed():
+    """Work whose time is not reported runs only once."""
+    global _repeats
+    usual = _repeats
+    _repeats = 1
+    try:
+        yield
+    finally:
+        _repeats = usual
+
+
 def data_file(name):
     """The path of a data set; None, with the reason printed, where it is absent."""
     for folder in (ROOT / "resources" / "data", DATA):

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+from itertools import chain
 
 import numpy as np
 from harness import (
@@ -15,10 +16,12 @@ from harness import (
     run_algorithm,
     run_command,
     scratch_folder,
+    untimed,
     write_points,
 )
 
 CELLS = 2_000_000
+FOLDS = 5
 COLUMNS = ("x", "y", "level", "value", "profile")
 DEPTH = {"FIELD": "value", "Z_FIELD": "level", "GROUP_FIELD": "profile"}
 TIME = {"FIELD": "value", "TIME_FIELD": "level"}
@@ -58,9 +61,8 @@ def gstat(task, samples, targets, folder):
     return run.seconds, read_csv(folder / "answer.csv")
 
 
-def held_out(algorithm, settings, task, rows, cases):
-    """Leaves out all `cases` in one run, and gives a row of scores for each."""
-    out = np.any(list(cases.values()), axis=0)
+def held_out(algorithm, settings, task, rows, out):
+    """For the rows that are left `out`: our prediction, its two limits, and each of gstat's predictions."""
     with scratch_folder() as folder:
         points = folder / "points.gpkg"
         layers = {
@@ -68,24 +70,23 @@ def held_out(algorithm, settings, task, rows, cases):
             "TARGETS": layer(folder / "out.gpkg", rows[out]),
         }
         run_algorithm(algorithm, OUTPUT_POINTS=points, **layers, **settings)
-        mean, lower, upper = (read_field(points, name) for name in ("pred", "lower", "upper"))
+        ours = [read_field(points, name) for name in ("pred", "lower", "upper")]
         _, rivals = gstat(task, rows[~out], rows[out], folder)
-    truth = rows[out, 3]
-    for name, case in cases.items():
-        chosen = case[out]
-        ours, *theirs = (
-            np.sqrt(np.mean((each - truth)[chosen] ** 2))
-            for each in (mean, *(rivals[key] for key in rivals.dtype.names))
-        )
-        coverage = np.mean(((lower <= truth) & (truth <= upper))[chosen])
-        yield [
-            name,
-            f"{chosen.sum():,}",
-            f"{ours:.4g}",
-            f"{min(theirs):.4g}",
-            f"{ours / min(theirs):.3f}",
-            f"{coverage:.3f}",
-        ]
+    return np.array([*ours, *(rivals[key] for key in rivals.dtype.names)])
+
+
+def scores_row(name, truth, answers):
+    mean, lower, upper, *rivals = answers
+    ours, *theirs = (np.sqrt(np.mean((each - truth) ** 2)) for each in (mean, *rivals))
+    coverage = np.mean((lower <= truth) & (truth <= upper))
+    return [
+        name,
+        f"{len(truth):,}",
+        f"{ours:.4g}",
+        f"{min(theirs):.4g}",
+        f"{ours / min(theirs):.3f}",
+        f"{coverage:.3f}",
+    ]
 
 
 def gaps_and_stations(rows):
@@ -142,11 +143,24 @@ def speed(name, algorithm, settings, given, task, rows, levels, cells, gstat_cel
     ]
 
 
-def accuracy_rows(holes, stations):
-    yield from held_out("spacetime", TIME, "each_day", stations, gaps_and_stations(stations))
-    yield from held_out(
-        "krige3d", DEPTH, "fitted_in_depth", holes, {"Copper, whole holes": holes[:, 4] % 5 == 2}
-    )
+def station_rows(stations):
+    """All kinds of gap are left out in one run."""
+    cases = gaps_and_stations(stations)
+    out = np.any(list(cases.values()), axis=0)
+    answers = held_out("spacetime", TIME, "each_day", stations, out)
+    for name, case in cases.items():
+        yield scores_row(name, stations[case, 3], answers[:, case[out]])
+
+
+def hole_rows(holes, folds):
+    truths = []
+    answers = []
+    for fold in range(folds):
+        out = holes[:, 4] % FOLDS == fold
+        truths.append(holes[out, 3])
+        answers.append(held_out("krige3d", DEPTH, "fitted_in_depth", holes, out))
+        yield scores_row(f"Copper, whole holes, fold {fold + 1}", truths[-1], answers[-1])
+    yield scores_row("Copper, whole holes, all of these folds", np.hstack(truths), np.hstack(answers))
 
 
 def speed_rows(holes, stations, cells):
@@ -174,9 +188,9 @@ def main():
     holes, stations = read_data()
     if holes is None or stations is None:
         return
-    print_table(
-        ["Left out", "Samples", "RMSE", "gstat's", "Ratio", "95% coverage"], accuracy_rows(holes, stations)
-    )
+    with untimed():
+        header = ["Left out", "Samples", "RMSE", "gstat's", "Ratio", "95% coverage"]
+        print_table(header, chain(station_rows(stations), hole_rows(holes, 1 if quick else FOLDS)))
     header = ["Data", "Cells", "Fit and map", "Peak memory", "A cell, model given", "gstat's", "Faster"]
     print_table(header, speed_rows(holes, stations, CELLS // 100 if quick else CELLS))
 

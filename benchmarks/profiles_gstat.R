@@ -12,8 +12,8 @@ in_depth <- function(model, neighbours) {
 }
 
 # The classical variogram of the pairs within each group. gstat's own would look at all pairs.
-bins_within <- function(groups, axes, boundaries) {
-  parts <- split(samples, groups)
+bins_within <- function(table, groups, axes, boundaries) {
+  parts <- split(table, groups)
   lags <- unlist(lapply(parts, function(part) dist(part[axes])), use.names = FALSE)
   halves <- unlist(lapply(parts, function(part) dist(part$value)^2 / 2), use.names = FALSE)
   bin <- findInterval(lags, boundaries, left.open = TRUE)
@@ -25,9 +25,12 @@ bins_within <- function(groups, axes, boundaries) {
 
 # The sills and the vertical range come from pairs down the holes, and the horizontal range from level pairs.
 fitted_in_depth <- function() {
-  down <- bins_within(samples$profile, "level", seq(0, 300, 15))
-  across <- bins_within(round(samples$level / 10), c("x", "y"), seq(100, 3000, 200))
-  vertical <- fit.variogram(down, vgm(var(samples$value) / 2, "Exp", 50, var(samples$value) / 2))
+  # Without a top cut, a few extreme grades make the variogram fall, and the fitted sill negative.
+  cut <- transform(samples, value = pmin(value, quantile(value, 0.99)))
+  down <- bins_within(cut, cut$profile, "level", seq(0, 300, 15))
+  across <- bins_within(cut, round(cut$level / 10), c("x", "y"), seq(100, 3000, 200))
+  vertical <- fit.variogram(down, vgm(var(cut$value) / 2, "Exp", 50, var(cut$value) / 2))
+  stopifnot(vertical$psill >= 0)
   misfit <- function(range) {
     sum(across$np / across$dist^2 * (across$gamma - sum(vertical$psill) + vertical$psill[2] * exp(-across$dist / range))^2)
   }
@@ -38,7 +41,7 @@ fitted_in_depth <- function() {
 
 # Ordinary kriging of each day alone, with one variogram from the pairs within all days.
 each_day <- function() {
-  bins <- bins_within(samples$level, c("x", "y"), seq(0, 5e5, 2.5e4))
+  bins <- bins_within(samples, samples$level, c("x", "y"), seq(0, 5e5, 2.5e4))
   model <- fit.variogram(bins, vgm(70, "Exp", 3e5, 10))
   answer <- numeric(nrow(targets))
   for (day in unique(targets$level)) {

@@ -143,7 +143,7 @@ class LocalSystem:
     def _drift(self, sets: Array, absent: Array, targets: Targets) -> tuple[Array, Array]:
         """Terms at the neighbours (g, p, k) and targets (g, p, t), centred on each neighbourhood."""
         trend = self.trend
-        (groups, size) = sets.shape
+        groups, size = sets.shape
         sharing = len(targets) // groups
         if trend is None or not (trend.order or trend.covariate_names):
             terms = 0 if trend is None else 1

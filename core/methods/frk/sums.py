@@ -101,7 +101,7 @@ class Sums:
     def _sum_piece(self, index: int, rows: Array, keys: Array) -> PieceSums:
         order = np.argsort(keys, kind="stable")
         rows = rows[order]
-        (keys, cell) = np.unique(keys[order], return_inverse=True)
+        keys, cell = np.unique(keys[order], return_inverse=True)
         places = self.places
         width = len(self.design.dissection.pieces[index].columns)
         roots = 1 / np.sqrt(self.point_variance + places.errors[rows])
