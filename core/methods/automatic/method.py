@@ -102,5 +102,6 @@ def _with_rows_regained(survey: Survey, columns: list[int], feedback: Feedback) 
     rows = replace(rows, covariates=covariates, covariate_names=names)
     narrowed = prepare(rows, feedback.quiet(), frame=survey.frame)
     if regained := len(narrowed.samples) - len(survey.samples):
-        feedback.info(f"{regained:,} skipped samples are used after all, since their covariate is left out.")
+        # A warning, so that it stands beside the one that called them skipped.
+        feedback.warn(f"{regained:,} skipped samples are used after all, since their covariate is left out.")
     return narrowed

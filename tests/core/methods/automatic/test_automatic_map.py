@@ -110,6 +110,16 @@ def test_a_useful_covariate_is_taken_and_a_useless_one_changes_nothing():
     assert rmse(both.predictor.predict(targets).mean, FIELD[HELD] + 1) < 0.7
 
 
+def test_a_warning_of_skipped_samples_is_put_right_when_they_come_back():
+    useless = np.random.default_rng(3).normal(size=(60, 1))
+    useless[:5] = np.nan
+    feedback = Feedback()
+    found = fit(FIELD[:60], XY[:60], feedback, covariates=useless, covariate_names=("noise",))
+    assert len(found.survey.samples) == 60
+    assert feedback.warnings[0].startswith("Skipped 5 of 60 rows")
+    assert feedback.warnings[1].startswith("5 skipped samples are used after all")
+
+
 def test_it_finds_the_direction_of_a_stretched_field():
     feedback = Feedback()
     model = model_of("exponential", nugget=0.01, reach=60, azimuth=30, ratio=0.15)
