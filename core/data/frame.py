@@ -104,6 +104,10 @@ class Frame:
         """Marks the results of `to_metric` that lie inside a barrier."""
         return np.zeros(len(coords), bool)
 
+    def barrier_outline(self, crs: str) -> Array:
+        """The vertices of all barriers in `crs`, for drawing. A row that is not finite ends each line."""
+        return np.empty((0, 2))
+
     def to_metric(self, xy: Array, crs: str = "") -> Array:
         """From `crs`, or from the frame's own. Points that have no place come back not finite."""
         xy = reproject(xy, crs, self.crs)

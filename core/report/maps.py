@@ -39,6 +39,8 @@ def add_map_section(page: Page, thumbnails: Sequence[Thumbnail]) -> None:
         caption = "; ".join(each.title for each in row) + "."
         if _shows_samples(row[0]):
             caption += " The dots are the samples."
+        if row[0].plan.frame.has_barriers:
+            caption += " The thick lines are the barriers."
         page.chart(partial(draw_maps, row), caption)
 
 
@@ -93,6 +95,8 @@ def _draw_map(axes: Any, thumbnail: Thumbnail) -> None:
         if len(levels) <= _MOST_LABELLED_LEVELS:
             for label in axes.clabel(lines, fmt=number_label, fontsize=6):
                 label.set_path_effects([withStroke(linewidth=1.5, foreground="white")])
+    if plan.frame.has_barriers:
+        axes.plot(*plan.beside(plan.frame.barrier_outline(plan.grid.crs)).T, color=INK, linewidth=1.5)
     if _shows_samples(thumbnail):
         size = 7 if len(plan.sample_xy) < 300 else 2.5
         axes.scatter(*plan.sample_xy.T, size, INK, edgecolors="white", linewidths=size / 20)

@@ -11,6 +11,7 @@ import numpy as np
 from ...base.arrays import Array
 from ..distances import diagonal
 from ..frame import Frame
+from ..projection import reproject
 from ..space import Space
 from .embedding import lift
 from .mesh import GroundMesh
@@ -54,6 +55,7 @@ class Ground:
     part: Array  # (pieces,)
     sampled_parts: int
     gap: float
+    walls: Sequence[Array]
 
     @classmethod
     def of(cls, walls: Sequence[Array], polygons: Any, samples: Array, survey: Array) -> Ground:
@@ -65,7 +67,7 @@ class Ground:
         first, second = part[pieces.links]
         mesh = GroundMesh.of(pieces, pieces.links[:, first == second])
         heights = lift(mesh, (part != SOLID) & (part < sampled))
-        return cls(mesh, heights, part, sampled, _GAP * size)
+        return cls(mesh, heights, part, sampled, _GAP * size, walls)
 
     def lifted(self, xy: Array) -> Array:
         """Points of `LiftedGround`. Those within a polygon keep only their x and y."""
@@ -103,6 +105,12 @@ class BarrierFrame(Frame):
 
     def is_solid(self, coords: Array) -> Array:
         return np.isfinite(coords[:, :2]).all(axis=1) & np.isnan(coords[:, -1])
+
+    def barrier_outline(self, crs: str) -> Array:
+        walls = self.ground.walls
+        vertices = reproject(self.from_metric(np.vstack(walls)), self.crs, crs)
+        ends = np.cumsum([len(wall) for wall in walls])
+        return np.insert(vertices, ends, np.nan, axis=0)
 
     def to_metric(self, xy: Array, crs: str = "") -> Array:
         return self.ground.lifted(super().to_metric(xy, crs))
