@@ -114,7 +114,8 @@ def time_gpboost(step):
 
     xy = train[:, :2] * KM_PER_DEGREE
     model = gpboost.GPModel(gp_coords=xy, cov_function="exponential", gp_approx="vecchia")
-    model.fit(y=train[:, 2], X=np.ones((len(xy), 1)))
+    values = np.ascontiguousarray(train[:, 2])  # GPBoost misreads a column of a wider array
+    model.fit(y=values, X=np.ones((len(xy), 1)))
     pixel = np.ptp(train[:, 0]) / CELLS_ACROSS
     axes = [np.arange(each.min() + pixel / 2, each.max(), pixel) for each in train[:, :2].T]
     places = np.vstack([test[:, :2], np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)]) * KM_PER_DEGREE
