@@ -15,7 +15,7 @@ from ..maps.thumbnails import Thumbnail
 from ..methods.design.method import Design
 from ..methods.kriging.modelled_survey import ModelledSurvey
 from .figure import BLUE, ORANGE
-from .maps import draw_maps
+from .maps import barrier_caption, draw_maps
 from .model import add_model_sections
 from .page import Page
 
@@ -43,6 +43,7 @@ def design_page(
     if deviation is not None:
         marked = "stations that are missed least" if is_thinning else "new places"
         caption = f"The numbers rank the {marked}, and the dots are today's samples."
+        caption += barrier_caption(deviation)
         page.chart(partial(_draw_places, deviation, xy[:_MOST_LISTED]), caption)
     if len(xy) > _MOST_LISTED:
         page.paragraph(f"These are the first {_MOST_LISTED} of {len(xy):,}. The layer has them all.")

@@ -39,9 +39,12 @@ def add_map_section(page: Page, thumbnails: Sequence[Thumbnail]) -> None:
         caption = "; ".join(each.title for each in row) + "."
         if _shows_samples(row[0]):
             caption += " The dots are the samples."
-        if row[0].plan.frame.has_barriers:
-            caption += " The thick lines are the barriers."
-        page.chart(partial(draw_maps, row), caption)
+        page.chart(partial(draw_maps, row), caption + barrier_caption(row[0]))
+
+
+def barrier_caption(thumbnail: Thumbnail) -> str:
+    """A sentence to end a map's caption; empty without barriers."""
+    return " The thick lines are the barriers." if thumbnail.plan.frame.has_barriers else ""
 
 
 def map_axes(axes: Any, in_degrees: bool, latitude: float) -> None:
@@ -95,8 +98,9 @@ def _draw_map(axes: Any, thumbnail: Thumbnail) -> None:
         if len(levels) <= _MOST_LABELLED_LEVELS:
             for label in axes.clabel(lines, fmt=number_label, fontsize=6):
                 label.set_path_effects([withStroke(linewidth=1.5, foreground="white")])
-    if plan.frame.has_barriers:
-        axes.plot(*plan.beside(plan.frame.barrier_outline(plan.grid.crs)).T, color=INK, linewidth=1.5)
+    barriers = plan.beside(plan.frame.barrier_outline(plan.grid.crs))
+    halo = [withStroke(linewidth=2.5, foreground="white")]  # deviations are darkest beside a barrier
+    axes.plot(*barriers.T, color=INK, linewidth=1.5, path_effects=halo)
     if _shows_samples(thumbnail):
         size = 7 if len(plan.sample_xy) < 300 else 2.5
         axes.scatter(*plan.sample_xy.T, size, INK, edgecolors="white", linewidths=size / 20)
