@@ -111,7 +111,7 @@ def modis(step):
     harness.print_table(
         [f"MODIS, {len(train):,} samples", "Result", "Target"],
         [
-            ["RMSE", f"{rmse:.3f}", f"≤ 1.65: {verdict(rmse <= 1.65)} (best published: 1.53)"],
+            ["RMSE", f"{rmse:.3f}", f"≤ 1.65: {verdict(rmse <= 1.65)} (Heaton et al.'s best: 1.53)"],
             ["95% coverage", f"{coverage:.3f}", f"0.92 to 0.98: {verdict(0.92 <= coverage <= 0.98)}"],
             ["Time", f"{run.seconds:.0f} s", f"≤ 60 s: {verdict(run.seconds <= 60)}"],
             ["Peak memory", run.memory, ""],
